@@ -1,0 +1,38 @@
+# imsreg_library(<folder> [USES <folder's name>...] [EXTERNAL <target>...])
+#
+# One static library per folder, named imsreg_<folder>. A file may include only its own folder,
+# the folders that it USES (and theirs), and ns-3 or JSON only where EXTERNAL names them. The build
+# fails otherwise, which is what keeps elements apart and the models free of the simulator.
+function(imsreg_library name)
+  cmake_parse_arguments(arg "" "" "USES;EXTERNAL" ${ARGN})
+  set(folder ${CMAKE_CURRENT_SOURCE_DIR}/${name})
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cc ${folder}/*.h)
+  file(RELATIVE_PATH allowed ${PROJECT_SOURCE_DIR} ${folder})
+  foreach(used IN LISTS arg_USES)
+    get_target_property(theirs imsreg_${used} IMSREG_ALLOWED)
+    list(APPEND allowed ${theirs})
+  endforeach()
+  if("nlohmann_json::nlohmann_json" IN_LIST arg_EXTERNAL)
+    list(APPEND allowed nlohmann)
+  endif()
+  list(REMOVE_DUPLICATES allowed)
+  set(own ${allowed})
+  if("ns3" IN_LIST arg_EXTERNAL)
+    list(APPEND own ns3)
+  endif()
+
+  set(stamp ${CMAKE_CURRENT_BINARY_DIR}/${name}.includes)
+  add_custom_command(
+    OUTPUT ${stamp}
+    COMMAND ${CMAKE_COMMAND} -DFOLDER=${folder} "-DALLOWED=${own}" -DSTAMP=${stamp}
+            -P ${PROJECT_SOURCE_DIR}/cmake/check_includes.cmake
+    DEPENDS ${sources}
+    COMMENT "Checking what ${name} includes"
+    VERBATIM)
+
+  add_library(imsreg_${name} STATIC ${sources} ${stamp})
+  set_target_properties(imsreg_${name} PROPERTIES IMSREG_ALLOWED "${allowed}" LINKER_LANGUAGE CXX)
+  target_include_directories(imsreg_${name} PUBLIC ${PROJECT_SOURCE_DIR})
+  list(TRANSFORM arg_USES PREPEND imsreg_)
+  target_link_libraries(imsreg_${name} PUBLIC ${arg_USES} ${arg_EXTERNAL})
+endfunction()

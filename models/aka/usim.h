@@ -1,0 +1,45 @@
+#pragma once
+
+#include <variant>
+
+#include "models/base/bytes.h"
+
+namespace imsreg::aka {
+
+// What the card and the authentication centre share.
+struct Secret {
+  Octets<16> k{};
+  Octets<16> opc{};
+};
+
+// TS 35.206 4.1.
+Octets<16> derive_opc(const Octets<16>& k, const Octets<16>& op);
+
+// The freshness test. SQN is SEQ followed by `ind_bits` of index; the card accepts a SEQ above the
+// highest it has seen for that index and at most `max_ahead` above the highest of all.
+struct SqnWindow {
+  unsigned ind_bits = 5;  // At most 5.
+  std::uint64_t max_ahead = 1ULL << 28;
+};
+
+struct Accepted {
+  Octets<8> res;
+  Octets<16> ck;
+  Octets<16> ik;
+};
+struct MacFailure {};
+struct SyncFailure {
+  Octets<14> auts;
+};
+
+// The card's half of AKA (TS 33.102 6.3.3).
+class Usim {
+ public:
+  // `sqn` is the highest that the card has accepted, taken for every index.
+  Usim(const Secret& secret, std::uint64_t sqn, const SqnWindow& window = {});
+
+  std::variant<Accepted, MacFailure, SyncFailure> authenticate(const Octets<16>& rand,
+                                                               const Octets<16>& autn);
+};
+
+}  // namespace imsreg::aka

@@ -1,0 +1,78 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string_view>
+#include <utility>
+
+#include "models/base/random.h"
+#include "models/host/events.h"
+#include "models/host/timer.h"
+#include "models/net/datagram.h"
+
+namespace imsreg {
+
+// A TCP connection. A host never reuses a number.
+enum class StreamId : std::uint32_t { none = 0 };
+
+// All that a model knows of the world. A host never calls back into its element from inside one
+// of these functions.
+class Host {
+ public:
+  // Puts a message into its datagram, under ESP if need be.
+  using Wrap = std::function<net::Datagram(ByteView message)>;
+
+  virtual ~Host() = default;
+
+  [[nodiscard]] virtual Time now() const = 0;
+  virtual TimerQueue& timers() = 0;
+  // The start of the stream keyed by the seed, this element's name and `purpose`.
+  [[nodiscard]] virtual Random random(std::string_view purpose) const = 0;
+  // The address of a network element's host name.
+  [[nodiscard]] virtual std::optional<net::Address> resolve(std::string_view name) const = 0;
+  virtual void report(const Event& event) = 0;
+
+  // Datagrams to an open UDP port, and all raw ESP, reach Element::on_datagram.
+  virtual void open_udp(std::uint16_t port) = 0;
+  // The host sees the message before `wrap` protects it, to record it and to apply faults.
+  virtual void send(const Label& label, ByteView message, const Wrap& wrap) = 0;
+
+  virtual void listen(std::uint16_t port) = 0;
+  // Element::on_stream_open or on_stream_closed follows.
+  virtual StreamId connect(const net::Endpoint& remote) = 0;
+  // One whole message, on an open stream. The host buffers without limit.
+  virtual void write(StreamId stream, const Label& label, ByteView message) = 0;
+  // The element hears no more of this stream.
+  virtual void close(StreamId stream) = 0;
+
+  // The subject follows cause to effect by itself: packets and timers carry it. Only a model that
+  // queues work for several UEs has to save and restore it.
+  [[nodiscard]] Subject subject() const { return subject_; }
+
+ private:
+  friend class SubjectScope;
+  Subject subject_ = Subject::none;
+};
+
+class SubjectScope {
+ public:
+  SubjectScope(Host& host, Subject subject)
+      : host_(host), previous_(std::exchange(host.subject_, subject)) {}
+  SubjectScope(const SubjectScope&) = delete;
+  SubjectScope& operator=(const SubjectScope&) = delete;
+  ~SubjectScope() { host_.subject_ = previous_; }
+
+ private:
+  Host& host_;
+  Subject previous_;
+};
+
+// Sends a message as plain UDP.
+inline void send_udp(Host& host, const Label& label, const net::Endpoint& source,
+                     const net::Endpoint& destination, ByteView message) {
+  host.send(label, message, [&](ByteView sent) {
+    return net::Datagram{source, destination, net::IpProtocol::udp, to_bytes(sent)};
+  });
+}
+
+}  // namespace imsreg

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "models/aka/usim.h"
+#include "models/base/time.h"
+
+namespace imsreg::hss {
+
+struct PublicIdentity {
+  std::string uri;
+  std::string display_name;
+  bool barred = false;
+  std::uint32_t implicit_set = 1;  // Identities with the same number register together.
+};
+
+// One subscriber, as provisioned.
+struct Subscription {
+  aka::Secret secret;
+  Octets<2> amf{0x80, 0x00};
+  std::uint64_t sqn = 0;  // Of the first vector.
+  unsigned ind_bits = 5;
+  std::vector<Octets<16>> rand;  // Of the first vectors; later ones are drawn.
+  std::vector<PublicIdentity> identities;
+  std::vector<std::uint32_t> mandatory_capabilities;
+  std::vector<std::uint32_t> optional_capabilities;
+};
+
+// The provisioned subscribers. They are looked up, not listed, so that a population need not be
+// stored.
+class Subscribers {
+ public:
+  virtual ~Subscribers() = default;
+  [[nodiscard]] virtual std::optional<Subscription> find(std::string_view impi) const = 0;
+};
+
+struct Config {
+  std::string host_name;
+  std::string domain;
+  Duration cx_timeout = 5s;
+};
+
+}  // namespace imsreg::hss

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "models/sip/timers.h"
+
+namespace imsreg::icscf {
+
+struct KnownScscf {
+  std::string host_name;
+  std::vector<std::uint32_t> capabilities;
+};
+
+struct Config {
+  std::string host_name;
+  std::string domain;
+  std::string hss;  // Host name.
+  std::vector<KnownScscf> scscfs;
+  sip::TimerTable timers;
+  Duration failover_timeout = 4s;  // How long an S-CSCF may be silent while another is left.
+  Duration cx_timeout = 5s;
+  // Whether a protected REGISTER, too, goes to another S-CSCF when its own is silent (5.3.1.3).
+  bool reselect_protected = false;
+};
+
+}  // namespace imsreg::icscf

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <variant>
+
+#include "models/host/host.h"
+#include "models/ipsec/suite.h"
+
+namespace imsreg::ipsec {
+
+// What one end announces in Security-Client or Security-Server. The SPIs are its inbound ones.
+struct Ports {
+  std::uint16_t port_c = 0;
+  std::uint16_t port_s = 0;
+  std::uint32_t spi_c = 0;
+  std::uint32_t spi_s = 0;
+
+  bool operator==(const Ports&) const = default;
+};
+
+struct SaParameters {
+  // The addresses that SIP sees. Behind a NAT the UE's is its public one (TS 33.203 M.7.1).
+  net::Address local_address;
+  net::Address remote_address;
+  Ports local;
+  Ports remote;
+  Suite suite;
+  Mode mode = Mode::trans;
+  Octets<16> ck{};
+  Octets<16> ik{};
+};
+
+// The SPI of a raw or UDP-encapsulated ESP packet; nothing for any other datagram, including
+// RFC 3948's keep-alive and non-ESP marker.
+std::optional<std::uint32_t> spi_of(const net::Datagram& datagram);
+
+// The four SAs of TS 33.203 7.1 as one end holds them: two outbound and two inbound.
+class SaSet {
+ public:
+  explicit SaSet(const SaParameters& parameters);
+
+  [[nodiscard]] const SaParameters& parameters() const;
+  [[nodiscard]] net::Endpoint local_client() const;
+  [[nodiscard]] net::Endpoint local_server() const;
+  [[nodiscard]] net::Endpoint remote_client() const;
+  [[nodiscard]] net::Endpoint remote_server() const;
+  [[nodiscard]] bool receives(std::uint32_t spi) const;
+
+  // The outer header in UDP-encapsulated tunnel mode. The P-CSCF knows it only once it has
+  // learned port_Uenc.
+  void set_tunnel(const net::Endpoint& local, const net::Endpoint& remote);
+  [[nodiscard]] std::optional<net::Endpoint> tunnel_remote() const;
+  [[nodiscard]] bool can_send() const;
+
+  // `inner` goes from local_client() to remote_server(), or from local_server() to
+  // remote_client(); its ports choose the SA. Requires can_send().
+  net::Datagram protect(const net::Datagram& inner);
+
+  // Checks the mode, the replay window, the ICV, and that the inner addresses and ports are those
+  // of the SA that the SPI names.
+  std::variant<net::Datagram, Dropped> unprotect(const net::Datagram& outer);
+
+  // Reports SaKeyed for the two inbound SAs.
+  void report_keys(Host& host, std::uint32_t set) const;
+};
+
+}  // namespace imsreg::ipsec

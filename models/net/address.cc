@@ -1,0 +1,56 @@
+#include "models/net/address.h"
+
+#include <arpa/inet.h>
+
+#include "models/base/text.h"
+
+namespace imsreg::net {
+
+Address Address::v4(std::uint32_t value) {
+  Address address;
+  write_be<4>(address.octets_, 0, value);
+  return address;
+}
+
+std::optional<Address> Address::from_bytes(ByteView bytes) {
+  if (bytes.size() != 4 && bytes.size() != 16) return std::nullopt;
+  Address address;
+  address.v6_ = bytes.size() == 16;
+  std::copy(bytes.begin(), bytes.end(), address.octets_.begin());
+  return address;
+}
+
+std::optional<Address> Address::parse(std::string_view text) {
+  Address address;
+  address.v6_ = text.find(':') != std::string_view::npos;
+  if (address.v6_ && text.starts_with('[') && text.ends_with(']')) {
+    text = text.substr(1, text.size() - 2);
+  }
+  std::array<char, INET6_ADDRSTRLEN> terminated{};
+  if (text.size() >= terminated.size() || text.find('\0') != std::string_view::npos) {
+    return std::nullopt;
+  }
+  std::copy(text.begin(), text.end(), terminated.begin());
+  if (inet_pton(address.v6_ ? AF_INET6 : AF_INET, terminated.data(), address.octets_.data()) != 1) {
+    return std::nullopt;
+  }
+  return address;
+}
+
+std::string Address::text() const {
+  if (!v6_) return cat(+octets_[0], '.', +octets_[1], '.', +octets_[2], '.', +octets_[3]);
+  std::array<char, INET6_ADDRSTRLEN> text{};
+  inet_ntop(AF_INET6, octets_.data(), text.data(), text.size());
+  return text.data();
+}
+
+std::string Address::host() const { return v6_ ? cat('[', text(), ']') : text(); }
+
+std::uint64_t Address::hash() const {
+  const std::uint64_t high = read_be<8>(octets_, 0);
+  return ((high >> 32) ^ (high << 32) ^ read_be<8>(octets_, 8)) * 0x9e3779b97f4a7c15;
+}
+
+std::string Endpoint::text() const { return cat(address.host(), ':', port); }
+
+}  // namespace imsreg::net

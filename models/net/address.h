@@ -1,0 +1,59 @@
+#pragma once
+
+#include <compare>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "models/base/bytes.h"
+
+namespace imsreg::net {
+
+// An IPv4 or IPv6 address. The default is IPv4's 0.0.0.0.
+class Address {
+ public:
+  Address() = default;
+  static Address v4(std::uint32_t value);
+  // From 4 or 16 bytes.
+  static std::optional<Address> from_bytes(ByteView bytes);
+  // Dotted IPv4, or IPv6 with or without brackets.
+  static std::optional<Address> parse(std::string_view text);
+
+  [[nodiscard]] bool is_v6() const { return v6_; }
+  [[nodiscard]] ByteView bytes() const { return {octets_.data(), v6_ ? 16U : 4U}; }
+  [[nodiscard]] std::string text() const;
+  // As the host of a URI or Via: IPv6 in brackets.
+  [[nodiscard]] std::string host() const;
+  [[nodiscard]] std::uint64_t hash() const;
+
+  auto operator<=>(const Address&) const = default;
+
+ private:
+  Octets<16> octets_{};
+  bool v6_ = false;
+};
+
+struct Endpoint {
+  Address address;
+  std::uint16_t port = 0;
+
+  // host:port
+  [[nodiscard]] std::string text() const;
+  auto operator<=>(const Endpoint&) const = default;
+};
+
+}  // namespace imsreg::net
+
+template <>
+struct std::hash<imsreg::net::Address> {
+  std::size_t operator()(const imsreg::net::Address& address) const { return address.hash(); }
+};
+
+template <>
+struct std::hash<imsreg::net::Endpoint> {
+  std::size_t operator()(const imsreg::net::Endpoint& endpoint) const {
+    return endpoint.address.hash() * 65599 + endpoint.port;
+  }
+};

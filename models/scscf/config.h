@@ -1,0 +1,27 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "models/sip/timers.h"
+
+namespace imsreg::scscf {
+
+struct Config {
+  std::string host_name;
+  std::string domain;
+  std::string hss;  // Host name.
+  sip::TimerTable timers;
+  Duration max_expires = 3600s;
+  Duration min_expires = 60s;
+  // The age of the last authentication from which a refresh is challenged. Zero is always; none
+  // is never.
+  std::optional<Duration> reauthenticate;
+  bool qop = true;  // Whether the challenge offers qop="auth".
+  // What is left of a registration when the network asks for re-authentication (5.4.1.6).
+  Duration shortened_expires = 60s;
+  Duration max_subscription_expires = 600000s;
+  Duration cx_timeout = 5s;
+};
+
+}  // namespace imsreg::scscf

@@ -1,0 +1,198 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "models/base/random.h"
+#include "models/host/events.h"
+#include "models/hss/config.h"
+#include "models/icscf/config.h"
+#include "models/nat/config.h"
+#include "models/pcscf/config.h"
+#include "models/scscf/config.h"
+#include "models/ue/config.h"
+
+// A scenario after reading: every default filled in, every name checked, every model's
+// configuration complete. Members are named as the JSON keys are.
+namespace imsreg::sim {
+
+// A duration that may differ between UEs or NAT devices.
+struct Distribution {
+  Duration low{};
+  Duration high{};
+
+  [[nodiscard]] Duration draw(Random random) const { return random.between(low, high); }
+};
+
+struct Link {
+  Distribution delay;
+  Duration jitter{};  // Each packet is delayed by up to this much more.
+  double loss = 0;
+  std::uint64_t rate = 1'000'000'000;  // Bits per second.
+  std::uint32_t mtu = 1500;
+};
+
+// An entry of links[]: changes the link between two core nodes.
+struct CoreLink {
+  std::string a;  // JSON: "between": [a, b]
+  std::string b;
+  Link link;
+  bool enabled = true;  // Without the link, packets go through other core nodes.
+};
+
+struct Card {
+  std::optional<Octets<16>> k;  // Absent keys are derived per member from the seed.
+  std::optional<Octets<16>> op;
+  std::optional<Octets<16>> opc;
+  std::uint64_t sqn = 0;
+  aka::SqnWindow window;
+};
+
+// The HSS's record. What is absent agrees with the card.
+struct SubscriptionRecord {
+  bool provisioned = true;
+  std::optional<Octets<16>> k;
+  Octets<2> amf{0x80, 0x00};
+  std::optional<std::uint64_t> sqn;
+  std::vector<Octets<16>> rand;
+  std::vector<hss::PublicIdentity> identities;  // URIs are patterns. Never empty.
+  std::vector<std::uint32_t> mandatory_capabilities;
+  std::vector<std::uint32_t> optional_capabilities;
+};
+
+struct UeGroup {
+  std::string name;
+  std::uint32_t count = 1;
+  Distribution start;
+  Distribution expires;
+  std::optional<Distribution> keepalive_interval;
+  std::optional<std::string> nat;
+  std::vector<std::string> pcscfs;
+  Link link;
+  // The IMPUs that a member registers. In a pattern, {name} stands for the member's name and {n}
+  // for its number. A member's IMPI is its name at the domain.
+  std::vector<std::string> identities;
+  Card usim;
+  SubscriptionRecord subscription;
+  ue::Config model;
+};
+
+struct NatKind {
+  std::string name;
+  Distribution udp_timeout;
+  std::uint32_t ues_per_device = 1;
+  nat::Config model;
+};
+
+template <typename Config>
+struct CoreNode {
+  std::string name;
+  Duration processing_delay{};  // Between a packet's arrival and its handling.
+  Config model;
+};
+
+struct ScscfNode : CoreNode<scscf::Config> {
+  std::vector<std::uint32_t> capabilities;
+};
+
+enum class Action : std::uint8_t {
+  // For a UE or group.
+  register_,
+  reregister,
+  deregister,
+  fetch_bindings,
+  ping,
+  probe,
+  network_reauthenticate,
+  network_deregister,
+  // For any node, group or kind of NAT.
+  restart,
+  down,
+  up,
+};
+
+struct ScheduledEvent {
+  Time at{};
+  Action action = Action::ping;  // JSON: "do"
+  std::string node;
+  std::string identity;       // register, reregister, deregister: one IMPU (a pattern), or all.
+  bool all_contacts = false;  // deregister with Contact: *
+  bool deactivated = false;   // network_deregister. JSON: "reason": "rejected" or "deactivated"
+  bool by_hss = false;        // network_deregister. JSON: "by": "scscf" or "hss"
+};
+
+enum class FaultAction : std::uint8_t { drop, delay, duplicate, corrupt, edit };
+
+struct Fault {
+  FaultAction action = FaultAction::drop;  // JSON: "do"
+  Duration by{};                           // delay; for duplicate, how far the copy lags.
+  std::vector<std::pair<std::string, std::string>> set;  // edit: header name and value.
+  std::vector<std::string> remove;
+  std::string from;  // A core node, group or member; empty for any.
+  std::string to;
+  std::optional<Protocol> protocol;  // JSON: these three are under "match".
+  std::string method;
+  std::optional<std::uint32_t> status;
+  Time after{};
+  std::optional<Time> until;
+  std::uint64_t skip = 0;
+  std::optional<std::uint64_t> times;
+};
+
+struct Range {
+  std::optional<double> min;
+  std::optional<double> max;
+};
+
+// {"contains": ..., "lacks": ...}, each a string or a list of them.
+struct TextTest {
+  std::vector<std::string> contains;
+  std::vector<std::string> lacks;
+};
+
+// One key of a trace line, and what it must be.
+struct FieldTest {
+  std::string key;
+  std::variant<std::nullptr_t, bool, double, std::string, Range, TextTest> wanted;
+};
+
+// Either {"trace": {KEY: WANTED, ...}, "after", "until"}, whose value is the number of matching
+// lines, or {"figure": "keepalives.sent"}. "equals", or "min" and "max", bound the value; a trace
+// expectation with none of them means at least one line.
+struct Expectation {
+  std::string description;
+  std::vector<FieldTest> trace;
+  Time after{};
+  std::optional<Time> until;
+  std::string figure;
+  Range bounds;
+};
+
+struct Record {
+  std::variant<std::uint64_t, std::vector<std::string>> ues = std::uint64_t{10};
+  Duration interval = 1s;  // Of metrics.csv.
+};
+
+struct Scenario {
+  std::string description;
+  std::uint64_t seed = 1;
+  Duration duration{};
+  std::string domain = "ims.example.org";
+  sip::TimerTable timers;
+  Record record;
+  std::vector<UeGroup> ues;
+  std::vector<NatKind> nats;
+  std::vector<CoreNode<pcscf::Config>> pcscfs;
+  std::vector<CoreNode<icscf::Config>> icscfs;
+  std::vector<ScscfNode> scscfs;
+  std::vector<CoreNode<hss::Config>> hss;  // Exactly one.
+  std::vector<CoreLink> links;
+  std::vector<ScheduledEvent> events;
+  std::vector<Fault> faults;
+  std::vector<Expectation> expect;
+};
+
+}  // namespace imsreg::sim

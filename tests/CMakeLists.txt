@@ -1,0 +1,27 @@
+find_package(GTest REQUIRED)
+find_library(RAPIDCHECK_LIBRARY rapidcheck REQUIRED)
+
+file(GLOB support CONFIGURE_DEPENDS support/*.cc)
+add_library(test_support STATIC ${support})
+target_link_libraries(test_support PUBLIC imsreg_host GTest::gtest_main ${RAPIDCHECK_LIBRARY}
+                                          nlohmann_json::nlohmann_json)
+target_compile_definitions(test_support PUBLIC IMSREG_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_precompile_headers(test_support PRIVATE <gtest/gtest.h> <rapidcheck.h>)
+
+# One program per tested folder: tests/models/sip gives sip_test, linked to imsreg_sip.
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS models/*.cc sim/*.cc)
+foreach(source IN LISTS sources)
+  cmake_path(GET source PARENT_PATH folder)
+  cmake_path(GET folder FILENAME name)
+  if(NOT TARGET ${name}_test)
+    add_executable(${name}_test)
+    target_link_libraries(${name}_test PRIVATE imsreg_${name} test_support)
+    # The precompiled header is shared, so these must be compiled as test_support is.
+    target_compile_options(${name}_test PRIVATE -fPIC)
+    set_target_properties(${name}_test PROPERTIES POSITION_INDEPENDENT_CODE OFF)
+    target_precompile_headers(${name}_test REUSE_FROM test_support)
+    add_test(NAME ${name} COMMAND ${name}_test)
+    set_tests_properties(${name} PROPERTIES ENVIRONMENT "RC_PARAMS=seed=24229")
+  endif()
+  target_sources(${name}_test PRIVATE ${source})
+endforeach()
