@@ -1,0 +1,62 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <string>
+
+#include "models/sip/draft.h"
+#include "models/sip/transport.h"
+
+namespace imsreg::sip {
+
+// An element's non-INVITE client transactions (RFC 3261 17.1.2).
+class ClientTransactions {
+ public:
+  // Called once: with the final response, or with null when none came in time.
+  using OnFinal = std::function<void(const Message* response)>;
+
+  struct Options {
+    std::string_view sent_by;     // For the Via.
+    std::string_view via_params;  // After the branch, such as ";rport".
+    // Gives up before Timer F, for a proxy that has another next hop to try.
+    Duration patience = Duration::max();
+  };
+
+  ClientTransactions(Host& host, Transport& transport) : host_(host), transport_(transport) {}
+
+  // Adds the Via, with a branch drawn from `random`.
+  void send(Draft request, const Hop& hop, const Options& options, Random random, OnFinal on_final);
+
+  // The hop of the transaction that `response` answers; null if there is none.
+  [[nodiscard]] const Hop* hop_of(const Message& response) const;
+  [[nodiscard]] bool is_repeat(const Message& response) const;
+  void receive(const Message& response, const Label& label);
+
+  // Ends transactions without calling back.
+  void discard_if(const std::function<bool(const Hop&)>& matches);
+  [[nodiscard]] std::size_t size() const { return transactions_.size(); }
+
+ private:
+  enum class State : std::uint8_t { trying, proceeding, completed };
+
+  struct Transaction {
+    State state = State::trying;
+    Hop hop;
+    std::string method;
+    std::string request;
+    OnFinal on_final;
+    Duration interval{};
+    Timer timer_e;
+    Timer timer_f_or_k;
+  };
+
+  [[nodiscard]] std::optional<std::uint64_t> match(const Message& response) const;
+  void transmit(std::uint64_t branch, bool again);
+  void time_out(std::uint64_t branch, bool by_timer_f);
+
+  Host& host_;
+  Transport& transport_;
+  std::map<std::uint64_t, Transaction> transactions_;
+};
+
+}  // namespace imsreg::sip

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "models/sip/draft.h"
+
+namespace imsreg::sip {
+
+// What a request needs besides its Via (RFC 3261 8.1.1).
+struct RequestHead {
+  std::string_view method;
+  std::string_view uri;
+  std::string_view from;  // With its tag.
+  std::string_view to;
+  std::string_view call_id;
+  std::uint32_t cseq = 1;
+  std::string_view route;  // Comma-separated; may be empty.
+};
+Draft new_request(const RequestHead& head);
+
+// One end's dialog state (RFC 3261 12). All proxies are taken to be loose routers.
+struct Dialog {
+  std::string call_id;
+  std::string local;   // name-addr with its tag.
+  std::string remote;  // Has no tag until the dialog is established.
+  std::string remote_target;
+  std::string route_set;  // Comma-separated.
+  std::uint32_t local_cseq = 0;
+  std::uint32_t remote_cseq = 0;
+
+  // The dialog that answering `request` with `local_tag` creates (12.1.1).
+  static Dialog accept(const Message& request, std::string_view local_tag);
+
+  [[nodiscard]] bool established() const { return !tag_of(remote).empty(); }
+  // Takes the remote tag, target and route set from a 2xx (12.1.2), or from a NOTIFY
+  // (RFC 6665 4.4.1).
+  void establish(const Message& message);
+
+  // Whether a request belongs here. Before the dialog is established any remote tag will do.
+  [[nodiscard]] bool matches(const Message& request) const;
+  // Notes a request's CSeq and Contact. False if it is out of order, which earns a 500 (12.2.2).
+  bool advance(const Message& request);
+
+  // The next request (12.2.1.1), and the URI that it is sent to.
+  Draft request(std::string_view method);
+  [[nodiscard]] std::string_view next_hop() const;
+};
+
+}  // namespace imsreg::sip

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+
+namespace imsreg::sip {
+
+// The header fields that some model reads or writes. Any other is `unknown` and is passed on.
+enum class Header : std::uint8_t {
+  accept,
+  allow,
+  allow_events,
+  authorization,
+  call_id,
+  contact,
+  content_encoding,
+  content_length,
+  content_type,
+  cseq,
+  event,
+  expires,
+  flow_timer,
+  from,
+  max_forwards,
+  min_expires,
+  p_access_network_info,
+  p_asserted_identity,
+  p_associated_uri,
+  p_called_party_id,
+  p_charging_function_addresses,
+  p_charging_vector,
+  p_preferred_identity,
+  p_visited_network_id,
+  path,
+  proxy_require,
+  record_route,
+  require,
+  retry_after,
+  route,
+  security_client,
+  security_server,
+  security_verify,
+  service_route,
+  subject,
+  subscription_state,
+  supported,
+  to,
+  unsupported,
+  via,
+  warning,
+  www_authenticate,
+  unknown,
+};
+
+std::string_view name(Header header);
+// By full or compact name, in any case.
+Header header_named(std::string_view name);
+
+std::string_view reason_phrase(std::uint32_t status);
+
+}  // namespace imsreg::sip

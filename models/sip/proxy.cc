@@ -1,0 +1,74 @@
+#include "models/sip/proxy.h"
+
+#include <algorithm>
+
+#include "models/base/text.h"
+
+namespace imsreg::sip {
+
+// RFC 3261 8.2.2.3 and 16.3 step 5.
+bool reject_unsupported(Request& request, Header header,
+                        std::initializer_list<std::string_view> supported) {
+  auto options = request.message().list(header);
+  std::erase_if(options, [&](std::string_view option) {
+    return std::any_of(supported.begin(), supported.end(),
+                       [&](std::string_view known) { return iequals(option, known); });
+  });
+  if (options.empty()) return false;
+  Draft response = request.response(420);
+  response.add(Header::unsupported, join(options));
+  request.reject(response, {header == Header::require ? "RFC 3261 8.2.2.3" : "RFC 3261 16.3",
+                            "the request needs an extension that is not supported here"});
+  return true;
+}
+
+// RFC 3261 16.3 and 16.6.
+std::optional<Draft> copy_to_forward(Request& request,
+                                     std::initializer_list<std::string_view> supported) {
+  const Message& message = request.message();
+  const auto hops = parse_number<std::uint8_t>(message.value(Header::max_forwards));
+  if (message.has(Header::max_forwards) && !hops) {
+    request.reject(400, {"RFC 3261 16.3", "Max-Forwards is not a number from 0 to 255"});
+    return std::nullopt;
+  }
+  if (hops == 0) {
+    request.reject(483, {"RFC 3261 16.3", "Max-Forwards has reached zero"});
+    return std::nullopt;
+  }
+  if (reject_unsupported(request, Header::proxy_require, supported)) return std::nullopt;
+  Draft copy(message);
+  copy.replace_first(Header::via, request.via());
+  copy.set(Header::max_forwards, cat(hops ? *hops - 1 : 70));
+  return copy;
+}
+
+// RFC 3261 16.7 steps 3 and 6.
+Draft copy_to_return(const Message& response) {
+  Draft copy(response);
+  copy.remove_first(Header::via);
+  // Passed on, a 503 would say that this proxy is the one out of service.
+  if (response.status() == 503) copy.set_status(500);
+  return copy;
+}
+
+void return_response(Request& request, const Message* response) {
+  if (response != nullptr) {
+    request.respond(copy_to_return(*response));
+  } else {
+    request.reject(408, {"RFC 3261 16.7", "the next hop did not answer"});
+  }
+}
+
+bool calls_for_failover(const Message* response) {
+  return response == nullptr || response->status() / 100 == 3 || response->status() == 480;
+}
+
+Duration failover_patience(const Request& request, Time now, Duration failover_timeout,
+                           std::size_t choices_left) {
+  // An eighth of what is left is kept for the response's way back.
+  const Duration budget = std::max(request.deadline() - now, Duration::zero()) / 8 * 7;
+  if (choices_left <= 1) return budget;
+  return std::min(failover_timeout, budget / static_cast<Duration::rep>(choices_left));
+}
+
+}  // namespace imsreg::sip

@@ -1,0 +1,134 @@
+#include "models/sip/server_transactions.h"
+
+#include "models/base/text.h"
+
+namespace imsreg::sip {
+namespace {
+
+// RFC 3261 17.2.3, as a 64-bit digest so that a finished transaction keeps no text to match on.
+std::uint64_t key_of(const Message& request) {
+  const Via via = parse_via(request.first(Header::via)).value_or(Via{});
+  const std::string_view branch = via.params.get("branch");
+  Random key = Random(via.sent_by.port.value_or(kPort))
+                   .fork(via.sent_by.host)
+                   .fork(branch)
+                   .fork(request.method());
+  if (!branch.starts_with("z9hG4bK")) {
+    for (const Header header : {Header::to, Header::from, Header::call_id, Header::cseq}) {
+      key = key.fork(request.value(header));
+    }
+    key = key.fork(request.request_uri());
+  }
+  return key.next();
+}
+
+bool is_well_formed(const Message& request) {
+  return parse_uri(request.request_uri()) && parse_name_addr(request.value(Header::from)) &&
+         parse_name_addr(request.value(Header::to)) && !request.value(Header::call_id).empty() &&
+         parse_cseq(request.value(Header::cseq)).value_or(CSeq{}).method == request.method();
+}
+
+}  // namespace
+
+bool ServerTransactions::is_repeat(const Message& request) const {
+  return transactions_.contains(key_of(request));
+}
+
+Incoming ServerTransactions::receive(Message request, const Hop& hop, std::string via) {
+  if (request.method() == "ACK") return nullptr;
+  const std::uint64_t key = key_of(request);
+  auto& transaction = transactions_[key];
+  if (transaction) {
+    if (transaction->status != 0) {
+      transport_.send(
+          transaction->hop,
+          {.method = request.method(), .status = transaction->status, .retransmission = true},
+          transaction->response);
+    }
+    return nullptr;
+  }
+  transaction = std::make_shared<Transaction>(Transaction{.owner = this, .hop = hop});
+  auto incoming = std::make_shared<Request>(std::move(request), std::move(via), key,
+                                            host_.random("request").fork(key), transaction);
+  if (!is_well_formed(incoming->message())) {
+    incoming->reject(400,
+                     {"RFC 3261 8.1.1", "a mandatory part of the request is missing or wrong"});
+    return nullptr;
+  }
+  return incoming;
+}
+
+void ServerTransactions::discard_if(const std::function<bool(const Hop&)>& matches) {
+  std::erase_if(transactions_, [&](const auto& entry) { return matches(entry.second->hop); });
+}
+
+Request::Request(Message message, std::string via, std::uint64_t key, Random random,
+                 const std::shared_ptr<ServerTransactions::Transaction>& transaction)
+    : message_(std::move(message)),
+      via_(std::move(via)),
+      key_(key),
+      random_(random),
+      deadline_(transaction->owner->host_.now() + transaction->hop.timers->t1_times_64()),
+      transaction_(transaction) {}
+
+Request::~Request() {
+  const auto transaction = transaction_.lock();
+  if (transaction && transaction->status == 0) transaction->owner->transactions_.erase(key_);
+}
+
+std::string Request::local_tag() const { return hex_digits<4>(random_.fork("tag").next()); }
+
+Draft Request::response(std::uint32_t status) const {
+  Draft draft = Draft::response(status, message_.method());
+  draft.copy(message_, Header::via);
+  draft.replace_first(Header::via, via_);
+  draft.copy(message_, Header::from);
+  if (const std::string_view to = message_.value(Header::to); !to.empty()) {
+    draft.add(Header::to, tag_of(to).empty() ? cat(to, ";tag=", local_tag()) : std::string(to));
+  }
+  draft.copy(message_, Header::call_id);
+  draft.copy(message_, Header::cseq);
+  return draft;
+}
+
+// RFC 3261 17.2.2: Timer J keeps the response for retransmissions of the request.
+void Request::respond(const Draft& response) {
+  const auto transaction = transaction_.lock();
+  if (!transaction || transaction->status != 0) return;
+  ServerTransactions* owner = transaction->owner;
+  transaction->status = response.status();
+  transaction->response = response.text();
+  transaction->timer_j.start(owner->host_, transaction->hop.timers->t1_times_64(),
+                             [owner, key = key_] { owner->transactions_.erase(key); });
+  owner->transport_.send(transaction->hop,
+                         {.method = message_.method(), .status = response.status()},
+                         transaction->response);
+}
+
+void Request::reject(const Draft& response, const Cause& cause) {
+  if (const auto transaction = transaction_.lock()) {
+    transaction->owner->host_.report(Step{"rejected", cause, reason_phrase(response.status())});
+  }
+  respond(response);
+}
+
+void Request::redirect(const Hop& hop) {
+  if (const auto transaction = transaction_.lock()) transaction->hop = hop;
+}
+
+ReturnPath return_path(const Message& request, const net::Endpoint& source) {
+  const std::string_view text = request.first(Header::via);
+  const Via via = parse_via(text).value_or(Via{});
+  ReturnPath path{std::string(text), {source.address, via.sent_by.port.value_or(kPort)}};
+  const bool rport = via.params.has("rport");
+  if (rport) {
+    path.remote.port = source.port;
+    path.via = with_via_param(path.via, "rport", cat(source.port));
+  }
+  if (rport || net::Address::parse(via.sent_by.host) != source.address) {
+    path.via = with_via_param(path.via, "received", source.address.text());
+  }
+  return path;
+}
+
+}  // namespace imsreg::sip

@@ -1,0 +1,95 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <memory>
+#include <string>
+
+#include "models/sip/draft.h"
+#include "models/sip/transport.h"
+
+namespace imsreg::sip {
+
+class Request;
+// Whoever will answer a request holds one of these. If the last goes before a final response is
+// sent, the transaction ends unanswered.
+using Incoming = std::shared_ptr<Request>;
+
+// An element's non-INVITE server transactions (RFC 3261 17.2.2).
+class ServerTransactions {
+ public:
+  ServerTransactions(Host& host, Transport& transport) : host_(host), transport_(transport) {}
+
+  [[nodiscard]] bool is_repeat(const Message& request) const;
+
+  // Starts a transaction for a request from read_message(). Null if it has been dealt with: a
+  // retransmission, an ACK, or a request that earned a 400. Responses go to `hop`, and have `via`
+  // for their top Via.
+  Incoming receive(Message request, const Hop& hop, std::string via);
+
+  void discard_if(const std::function<bool(const Hop&)>& matches);
+  [[nodiscard]] std::size_t size() const { return transactions_.size(); }
+
+ private:
+  friend class Request;
+
+  struct Transaction {
+    ServerTransactions* owner = nullptr;
+    Hop hop;
+    std::uint32_t status = 0;  // Of the final response, once there is one.
+    std::string response;
+    Timer timer_j;
+  };
+
+  Host& host_;
+  Transport& transport_;
+  std::map<std::uint64_t, std::shared_ptr<Transaction>> transactions_;
+};
+
+// A request that awaits its final response. It may outlive its transaction, and then sends nothing.
+class Request {
+ public:
+  Request(Message message, std::string via, std::uint64_t key, Random random,
+          const std::shared_ptr<ServerTransactions::Transaction>& transaction);
+  Request(const Request&) = delete;
+  Request& operator=(const Request&) = delete;
+  ~Request();
+
+  [[nodiscard]] const Message& message() const { return message_; }
+  // The top Via, with `received` and `rport` as the receiver filled them in.
+  [[nodiscard]] std::string_view via() const { return via_; }
+  // A stream that depends on this element and this request alone, for its tags and branches.
+  [[nodiscard]] Random random() const { return random_; }
+  // When the sender's Timer F will fire, if this was its first transmission.
+  [[nodiscard]] Time deadline() const { return deadline_; }
+  // The tag that response() puts in a To that has none.
+  [[nodiscard]] std::string local_tag() const;
+
+  // Via, From, To, Call-ID and CSeq (RFC 3261 8.2.6.2).
+  [[nodiscard]] Draft response(std::uint32_t status) const;
+  // Only the first final response is sent.
+  void respond(const Draft& response);
+  void respond(std::uint32_t status) { respond(response(status)); }
+  // Responds, and reports why as a "rejected" step.
+  void reject(const Draft& response, const Cause& cause);
+  void reject(std::uint32_t status, const Cause& cause) { reject(response(status), cause); }
+  // Sends the response by another way than the request came.
+  void redirect(const Hop& hop);
+
+ private:
+  Message message_;
+  std::string via_;
+  std::uint64_t key_;
+  Random random_;
+  Time deadline_;
+  std::weak_ptr<ServerTransactions::Transaction> transaction_;
+};
+
+// A request's top Via and the address for its responses, after RFC 3261 18.2.1 and RFC 3581 4.
+struct ReturnPath {
+  std::string via;
+  net::Endpoint remote;
+};
+ReturnPath return_path(const Message& request, const net::Endpoint& source);
+
+}  // namespace imsreg::sip

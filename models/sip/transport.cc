@@ -1,0 +1,32 @@
+#include "models/sip/transport.h"
+
+namespace imsreg::sip {
+
+std::optional<Message> read_message(Host& host, ByteView payload) {
+  auto message = Message::parse(as_text(payload));
+  if (!message) {
+    host.report(Dropped{DropReason::malformed, {"RFC 3261 18.3", "this is no whole SIP message"}});
+    return std::nullopt;
+  }
+  if (!parse_via(message->first(Header::via)) || !parse_cseq(message->value(Header::cseq))) {
+    host.report(Dropped{DropReason::malformed,
+                        {"RFC 3261 8.1.1", "without a Via and a CSeq it fits no transaction"}});
+    return std::nullopt;
+  }
+  return message;
+}
+
+Label label_of(const Message& message, const net::Address& peer, std::uint32_t sa) {
+  return {Protocol::sip, message.method(), message.status(), peer, sa};
+}
+
+void discard(Host& host, const Label& label, DropReason reason, const Cause& cause) {
+  host.report(Dropped{reason, cause, &label});
+}
+
+std::optional<net::Address> resolve(const Host& host, std::string_view name) {
+  const auto literal = net::Address::parse(name);
+  return literal ? literal : host.resolve(name);
+}
+
+}  // namespace imsreg::sip

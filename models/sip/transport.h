@@ -1,0 +1,40 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include "models/host/host.h"
+#include "models/sip/message.h"
+#include "models/sip/timers.h"
+
+namespace imsreg::sip {
+
+// Where the messages of one transaction go.
+struct Hop {
+  net::Endpoint remote;
+  const Timers* timers = nullptr;
+  // For a transport with security associations; what they mean is its own affair. Both are 0 in
+  // clear.
+  std::uint64_t flow = 0;
+  std::uint32_t set = 0;
+};
+
+class Transport {
+ public:
+  virtual ~Transport() = default;
+  // `label` lacks the peer and the SA set, which the transport knows.
+  virtual void send(const Hop& hop, Label label, std::string_view text) = 0;
+};
+
+// Reports a drop unless `payload` is a message with the Via and CSeq that a transaction needs.
+std::optional<Message> read_message(Host& host, ByteView payload);
+
+Label label_of(const Message& message, const net::Address& peer, std::uint32_t sa);
+
+// Reports that a message which could be read goes no further.
+void discard(Host& host, const Label& label, DropReason reason, const Cause& cause);
+
+// An address literal, or a name that the host knows.
+std::optional<net::Address> resolve(const Host& host, std::string_view name);
+
+}  // namespace imsreg::sip
