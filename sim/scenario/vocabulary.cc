@@ -1,0 +1,249 @@
+#include "sim/scenario/vocabulary.h"
+
+#include <array>
+
+#include "models/base/text.h"
+
+namespace imsreg::sim {
+namespace {
+
+template <typename Enum>
+std::string_view name_in(const Words& words, Enum value) {
+  return words.at(static_cast<std::size_t>(value)).name;
+}
+
+const Words& sa_state_words() {
+  static const Words words{{"temporary"}, {"established"}, {"old"}, {"deleted"}};
+  return words;
+}
+
+const Words& registration_state_words() {
+  static const Words words{{"registered"}, {"unregistered"}, {"failed"}};
+  return words;
+}
+
+const Words& subscription_state_words() {
+  static const Words words{{"active"}, {"terminated"}};
+  return words;
+}
+
+const Words& mapping_state_words() {
+  static const Words words{{"created"}, {"expired"}};
+  return words;
+}
+
+const Words& flow_state_words() {
+  static const Words words{{"up"}, {"failed"}};
+  return words;
+}
+
+Words all_methods() {
+  Words all;
+  for (const Protocol protocol : {Protocol::sip, Protocol::diameter, Protocol::stun}) {
+    const Words& words = method_words(protocol);
+    all.insert(all.end(), words.begin(), words.end());
+  }
+  return all;
+}
+
+std::vector<TraceEvent> list_trace_events() {
+  using enum ValueKind;
+  const TraceKey peer{"peer", node, "The next or last protocol node, never a NAT."};
+  const TraceKey protocol{"protocol", text, "The message's protocol.", protocol_words()};
+  const TraceKey method{"method", text, "The kind of message; in a SIP response, its request's.",
+                        all_methods()};
+  const TraceKey status{"status", number, "The status code of a SIP response."};
+  const TraceKey sa{"sa", number, "The number of the SA set that protects it; null in clear."};
+  const TraceKey expires{"expires", number, "When it ends, in seconds from the start of the run."};
+  const std::vector<TraceKey> message{
+      peer,
+      protocol,
+      method,
+      status,
+      {"result", number, "The result code of a Diameter answer."},
+      sa,
+      {"bytes", number, "The size of the message."},
+      {"retransmission", boolean, "Whether it repeats an earlier message."},
+      {"text", text, "The whole SIP message."},
+  };
+  const TraceKey reason{"reason", text, "Why it was discarded.", drop_reason_words()};
+  return {
+      {"send", "A node sends a message.", message},
+      {"recv", "A node accepts a message.", message},
+      {"drop", "A packet is discarded.", {reason, peer, protocol, method, status, sa}},
+      {"sa",
+       "A set of security associations changes its state, use or lifetime.",
+       {{"set", number, "1, 2, ... for each UE at that node."},
+        {"state", text, "The set's new state.", sa_state_words()},
+        {"in_use", boolean, "Whether the node sends on this set."},
+        expires}},
+      {"registration",
+       "A UE, P-CSCF or S-CSCF changes its own view of a registration.",
+       {{"state", text, "The new state.", registration_state_words()},
+        {"identity", text, "The public identity."},
+        expires}},
+      {"subscription",
+       "A subscription to the reg event begins, is refreshed or ends.",
+       {{"state", text, "The new state.", subscription_state_words()}, expires}},
+      {"mapping",
+       "A NAT makes or loses a mapping.",
+       {{"state", text, "The new state.", mapping_state_words()},
+        {"inside", text, "The private address and port."},
+        {"outside", text, "The public address and port."}}},
+      {"flow",
+       "A UE's flow to its P-CSCF comes up or fails.",
+       {{"state", text, "The new state.", flow_state_words()}, {"peer", node, "The P-CSCF."}}},
+      {"step",
+       "Any other decision of a node.",
+       {{"step", text, "A fixed name, such as `nat_detected`."},
+        {"detail", text, "The values behind the decision."}}},
+      {"fault",
+       "An entry of `faults` acts on a message.",
+       {{"do", text, "What it does.", fault_action_words()},
+        {"index", number, "Its position in `faults`, from 0."},
+        peer,
+        protocol,
+        method,
+        status}},
+      {"command",
+       "An entry of `events` is applied to a node.",
+       {{"do", text, "What it does.", action_words()}}},
+  };
+}
+
+std::vector<Figure> list_summary_figures() {
+  std::vector<Figure> figures{
+      {"fabric", "The fabric that ran the scenario.", false},
+      {"ues", "UEs in the scenario."},
+      {"registered", "UEs that are registered at the end, by their own view."},
+      {"registrations.succeeded", "Registrations and refreshes that a UE saw succeed."},
+      {"registrations.failed", "Registrations and refreshes that a UE saw fail."},
+      {"keepalives.sent", "Keep-alives sent, each counted once however often it is repeated."},
+      {"keepalives.answered", "Keep-alives that were answered."},
+      {"flow_failures", "Times that a UE found its flow dead."},
+      {"messages.sip", "SIP messages sent, counted at each hop."},
+      {"messages.diameter", "Diameter messages sent."},
+      {"messages.retransmitted", "Messages sent that repeat an earlier one."},
+      {"packets", "IP packets sent."},
+      {"bytes", "The size of those packets, with all their headers."},
+  };
+  for (const Word& reason : drop_reason_words()) {
+    figures.push_back({cat("drops.", reason.name), reason.help});
+  }
+  figures.push_back({"faults.applied", "Times that an entry of `faults` acted."});
+  figures.push_back({"expectations.passed", "Entries of `expect` that held.", false});
+  figures.push_back({"expectations.failed", "Entries of `expect` that did not hold.", false});
+  return figures;
+}
+
+}  // namespace
+
+std::string_view name(Protocol protocol) { return name_in(protocol_words(), protocol); }
+std::string_view name(DropReason reason) { return name_in(drop_reason_words(), reason); }
+std::string_view name(SaState state) { return name_in(sa_state_words(), state); }
+std::string_view name(RegistrationState state) {
+  return name_in(registration_state_words(), state);
+}
+std::string_view name(SubscriptionState state) {
+  return name_in(subscription_state_words(), state);
+}
+std::string_view name(MappingState state) { return name_in(mapping_state_words(), state); }
+std::string_view name(FlowState state) { return name_in(flow_state_words(), state); }
+std::string_view name(Action action) { return name_in(action_words(), action); }
+std::string_view name(FaultAction action) { return name_in(fault_action_words(), action); }
+
+const Words& protocol_words() {
+  static const Words words{{"sip"}, {"diameter"}, {"stun"}, {"crlf"}, {"natt"}};
+  return words;
+}
+
+const Words& drop_reason_words() {
+  static const Words words{
+      {"fault", "An entry of `faults` dropped it."},
+      {"link_loss", "The link's random loss took it."},
+      {"queue_full", "The queue in front of a link was full."},
+      {"node_down", "The node was down."},
+      {"no_route", "No route led to its destination."},
+      {"bad_checksum", "Its checksum was wrong."},
+      {"no_mapping", "The NAT had no mapping for it."},
+      {"filtered", "The NAT had a mapping, but not for that sender."},
+      {"no_ports", "The NAT had no free port."},
+      {"not_translatable", "The NAT cannot translate its protocol, as with raw ESP."},
+      {"no_sa", "The receiver had no security association with its SPI."},
+      {"bad_icv", "Its ESP integrity check failed."},
+      {"replay", "Its ESP sequence number was repeated or too old."},
+      {"wrong_sa", "It came on a security association that is not the one for it."},
+      {"unprotected", "It came in clear where protection is required."},
+      {"malformed", "It could not be parsed."},
+      {"no_transaction", "It answered no request that was still waiting."},
+      {"no_nat_traversal", "It came through a NAT without offering UDP encapsulation."},
+      {"policy", "Another rule of the receiver told it to discard the message."},
+  };
+  return words;
+}
+
+const Words& action_words() {
+  static const Words words{
+      {"register", "The UE registers."},
+      {"reregister", "The UE refreshes its registration now."},
+      {"deregister", "The UE ends its registration."},
+      {"fetch_bindings", "The UE asks for its bindings with a REGISTER that has no Contact."},
+      {"ping", "The UE sends OPTIONS to its S-CSCF."},
+      {"probe", "The S-CSCF sends OPTIONS to the UE."},
+      {"network_reauthenticate", "The S-CSCF asks the UE to authenticate again."},
+      {"network_deregister", "The network ends the UE's registration."},
+      {"restart", "The node loses its state and carries on."},
+      {"down", "The node stops sending and receiving."},
+      {"up", "The node sends and receives again."},
+  };
+  return words;
+}
+
+const Words& fault_action_words() {
+  static const Words words{
+      {"drop", "The message is lost."},
+      {"delay", "The message arrives late."},
+      {"duplicate", "The message arrives twice."},
+      {"corrupt", "The message is damaged on the wire."},
+      {"edit", "Headers of a SIP message are changed before its sender protects it."},
+  };
+  return words;
+}
+
+const Words& method_words(Protocol protocol) {
+  static const std::array<Words, 5> words{
+      Words{{"REGISTER"}, {"SUBSCRIBE"}, {"NOTIFY"}, {"OPTIONS"}},
+      Words{
+          {"CER"}, {"CEA"}, {"UAR"}, {"UAA"}, {"MAR"}, {"MAA"}, {"SAR"}, {"SAA"}, {"RTR"}, {"RTA"}},
+      Words{{"Binding"}, {"BindingSuccess"}, {"BindingError"}},
+  };
+  return words.at(static_cast<std::size_t>(protocol));
+}
+
+const std::vector<TraceKey>& common_trace_keys() {
+  static const std::vector<TraceKey> keys = [] {
+    Words events;
+    for (const TraceEvent& event : trace_events()) events.push_back({event.name, event.help});
+    return std::vector<TraceKey>{
+        {"t", ValueKind::number, "Seconds from the start of the run."},
+        {"node", ValueKind::node, "Where it happened."},
+        {"event", ValueKind::text, "What happened.", events},
+        {"ue", ValueKind::node, "The UE that it concerns, if any."},
+        {"clause", ValueKind::text, "The clause behind it; a bare number is one of TS 24.229."},
+        {"why", ValueKind::text, "The reason, in plain words."},
+    };
+  }();
+  return keys;
+}
+
+const std::vector<TraceEvent>& trace_events() {
+  static const std::vector<TraceEvent> events = list_trace_events();
+  return events;
+}
+
+const std::vector<Figure>& summary_figures() {
+  static const std::vector<Figure> figures = list_summary_figures();
+  return figures;
+}
+
+}  // namespace imsreg::sim
