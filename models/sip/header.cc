@@ -95,6 +95,7 @@ constexpr std::array kPhrases{
     Phrase{494, "Security Agreement Required"},
     Phrase{500, "Server Internal Error"},
     Phrase{501, "Not Implemented"},
+    Phrase{502, "Bad Gateway"},
     Phrase{503, "Service Unavailable"},
     Phrase{504, "Server Time-out"},
     Phrase{600, "Busy Everywhere"},

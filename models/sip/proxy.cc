@@ -51,12 +51,8 @@ Draft copy_to_return(const Message& response) {
   return copy;
 }
 
-void return_response(Request& request, const Message* response) {
-  if (response != nullptr) {
-    request.respond(copy_to_return(*response));
-  } else {
-    request.reject(408, {"RFC 3261 16.7", "the next hop did not answer"});
-  }
+Draft response_to_return(const Request& request, const Message* response) {
+  return response != nullptr ? copy_to_return(*response) : request.response(408);
 }
 
 bool calls_for_failover(const Message* response) {

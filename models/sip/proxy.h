@@ -19,8 +19,8 @@ std::optional<Draft> copy_to_forward(Request& request,
 // The copy of a final response to send back.
 Draft copy_to_return(const Message& response);
 
-// Sends back a final response, or 408 for none.
-void return_response(Request& request, const Message* response);
+// The same, or a 408 if no response came.
+Draft response_to_return(const Request& request, const Message* response);
 
 // Whether a REGISTER should go to the next choice: silence, a 3xx or a 480 (5.2.2.1, 5.3.1.3).
 bool calls_for_failover(const Message* response);

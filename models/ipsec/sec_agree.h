@@ -1,0 +1,48 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "models/ipsec/sa_set.h"
+#include "models/sip/message.h"
+
+// Security-Client, Security-Server and Security-Verify (RFC 3329; TS 33.203 annex H).
+namespace imsreg::ipsec {
+
+inline constexpr std::string_view kSecAgree = "sec-agree";
+
+// TS 33.203 M.7.1 gives no status for a clash of protected ports. It is a 403 whose Warning has
+// this text.
+inline constexpr std::string_view kPortClashWarning = "protected ports in use";
+
+// 5.2.2.2 and 5.1.1.5.1: how long SAs outlive the registration that they protect.
+inline constexpr Duration kLifetimeMargin = 30s;
+
+// RFC 4303 2.1 reserves the SPIs below this.
+inline constexpr std::uint32_t kLowestSpi = 256;
+
+struct Mechanism {
+  Suite suite;
+  Mode mode = Mode::trans;
+  Ports ports;
+
+  bool operator==(const Mechanism&) const = default;
+};
+
+// The complete and usable ipsec-3gpp entries of a list, highest q first.
+std::vector<Mechanism> parse_mechanisms(const std::vector<std::string_view>& list);
+
+// Every suite in every mode.
+std::string write_security_client(std::span<const Suite> suites, std::span<const Mode> modes,
+                                  const Ports& ports);
+// With falling q. A refusal lists the suites alone, without ports.
+std::string write_security_server(std::span<const Suite> suites, Mode mode,
+                                  const std::optional<Ports>& ports);
+
+// Equal for two lists with the same entries in the same order, whatever their spacing, letter case
+// and order of parameters (RFC 3329 2.3.1). The P-CSCF keeps this instead of the text.
+std::uint64_t content_digest(const std::vector<std::string_view>& list);
+
+}  // namespace imsreg::ipsec

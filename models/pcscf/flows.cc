@@ -1,0 +1,147 @@
+#include "models/pcscf/flows.h"
+
+#include <algorithm>
+
+namespace imsreg::pcscf {
+
+std::string_view Registration::default_identity() const {
+  std::string_view list = associated;
+  return sip::take_item(list, ',');
+}
+
+std::optional<std::string_view> Registration::associated_entry(std::string_view uri) const {
+  const std::string wanted = sip::address_of_record(uri);
+  for (const std::string_view entry : sip::split(associated, ',')) {
+    if (sip::address_of_record(sip::uri_of(entry)) == wanted) return entry;
+  }
+  return std::nullopt;
+}
+
+Flow::Flow(Flows& flows, Host& host, std::string_view owner, std::uint32_t number)
+    : impi(owner),
+      reg_id(number),
+      subject(host.subject()),
+      sets(host, *this),
+      flows_(flows),
+      host_(host) {}
+
+void Flow::let_go() {
+  --holds_;
+  release_if_idle();
+}
+
+void Flow::reset(const Cause& cause) {
+  const SubjectScope scope(host_, subject);
+  holds_ = 0;
+  releasing_ = false;
+  unregister_if([](const Registration&) { return true; }, cause);
+  for (const SaState state : {SaState::temporary, SaState::established, SaState::old}) {
+    sets.remove(state, cause);
+  }
+}
+
+void Flow::set_expiry(Registration& registration, Duration expiry, const Cause& cause) {
+  registration.expiry.start(host_, expiry, [this, &registration] {
+    unregister_if([&](const Registration& each) { return &each == &registration; },
+                  {"5.2.2.1", "the registration was not refreshed in time"});
+  });
+  host_.report(RegistrationChanged{RegistrationState::registered, registration.identity,
+                                   host_.now() + expiry, cause});
+}
+
+void Flow::unregister_if(const std::function<bool(const Registration&)>& matches,
+                         const Cause& cause) {
+  registrations.remove_if([&](const Registration& registration) {
+    if (!matches(registration)) return false;
+    host_.report(RegistrationChanged{RegistrationState::unregistered, registration.identity,
+                                     std::nullopt, cause});
+    return true;
+  });
+}
+
+void Flow::release_if_unregistered() {
+  releasing_ = true;
+  release_if_idle();
+}
+
+void Flow::release_if_idle() {
+  if (!registrations.empty()) releasing_ = false;
+  if (!releasing_ || holds_ != 0) return;
+  releasing_ = false;
+  const Cause cause{"TS 33.203 7.4.2a", "no public user identity is registered any more"};
+  sets.remove(SaState::old, cause);
+  sets.remove(SaState::established, cause);
+}
+
+void Flow::on_set_deleted(const Set& set) {
+  flows_.unindex(*this, set);
+  if (sets.find(SaState::established) == nullptr && sets.find(SaState::old) == nullptr) {
+    flows_.set_key(*this, 0);
+    subscription.reset();
+  }
+}
+
+Flow* Flows::find(std::string_view impi, std::uint32_t reg_id) {
+  const auto user = users_.find(std::string(impi));
+  if (user == users_.end()) return nullptr;
+  for (Flow& flow : user->second.flows) {
+    if (flow.reg_id == reg_id) return &flow;
+  }
+  return nullptr;
+}
+
+Flow& Flows::find_or_create(std::string_view impi, std::uint32_t reg_id) {
+  if (Flow* flow = find(impi, reg_id)) return *flow;
+  auto& [name, user] = *users_.try_emplace(std::string(impi)).first;
+  in_order_.push_back(&user.flows.emplace_back(*this, host_, name, reg_id));
+  return *in_order_.back();
+}
+
+Flow* Flows::by_spi(std::uint32_t spi) const {
+  const auto found = by_spi_.find(spi);
+  return found == by_spi_.end() ? nullptr : found->second;
+}
+
+Flow* Flows::by_key(std::uint64_t key) const {
+  const auto found = by_key_.find(key);
+  return found == by_key_.end() ? nullptr : found->second;
+}
+
+void Flows::set_key(Flow& flow, std::uint64_t key) {
+  by_key_.erase(flow.key);
+  flow.key = key;
+  if (key != 0) by_key_[key] = &flow;
+}
+
+bool Flows::is_taken(const net::Endpoint& protected_port, std::string_view impi) const {
+  const auto [first, last] = by_port_.equal_range(protected_port);
+  return std::any_of(first, last, [&](const auto& entry) { return entry.second->impi != impi; });
+}
+
+Set& Flows::add_temporary_set(Flow& flow, const ipsec::SaParameters& parameters,
+                              const Challenge& challenge, Duration reg_await_auth) {
+  const std::uint32_t number = ++users_.at(std::string(flow.impi)).sets_made;
+  Set& set = flow.sets.on_challenge(parameters, number, challenge, reg_await_auth);
+  by_spi_[parameters.local.spi_c] = &flow;
+  by_spi_[parameters.local.spi_s] = &flow;
+  by_port_.emplace(set.sas.remote_client(), &flow);
+  by_port_.emplace(set.sas.remote_server(), &flow);
+  return set;
+}
+
+void Flows::unindex(Flow& flow, const Set& set) {
+  by_spi_.erase(set.sas.parameters().local.spi_c);
+  by_spi_.erase(set.sas.parameters().local.spi_s);
+  for (const net::Endpoint& port : {set.sas.remote_client(), set.sas.remote_server()}) {
+    const auto [first, last] = by_port_.equal_range(port);
+    by_port_.erase(
+        std::find_if(first, last, [&](const auto& entry) { return entry.second == &flow; }));
+  }
+}
+
+// The empty records stay, so that the trace goes on numbering each UE's sets.
+void Flows::reset(const Cause& cause) {
+  for (Flow* flow : in_order_) flow->reset(cause);
+}
+
+}  // namespace imsreg::pcscf

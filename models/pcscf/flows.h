@@ -1,0 +1,106 @@
+#pragma once
+
+#include <list>
+#include <memory>
+#include <string>
+#include <unordered_map>
+
+#include "models/pcscf/sa_table.h"
+#include "models/regevent/subscriber.h"
+
+namespace imsreg::pcscf {
+
+// What 5.2.2.1 has the P-CSCF keep from a 200, for one registered public user identity.
+struct Registration {
+  std::string identity;
+  std::string contact;
+  std::string service_route;  // In order, comma-separated.
+  std::string associated;     // P-Associated-URI, with display names and parameters.
+  std::string charging_function_addresses;
+  std::string term_ioi;
+  bool outbound = false;
+  Timer expiry;
+
+  // The first associated URI, as a name-addr.
+  [[nodiscard]] std::string_view default_identity() const;
+  // The associated name-addr that has this URI.
+  [[nodiscard]] std::optional<std::string_view> associated_entry(std::string_view uri) const;
+};
+
+class Flows;
+
+// One UE as the P-CSCF reaches it: a private user identity, or one reg-id of it. It stays at its
+// address until the P-CSCF restarts, and is empty while nothing is registered.
+class Flow final : private SaTable::Listener {
+ public:
+  Flow(Flows& flows, Host& host, std::string_view owner, std::uint32_t number);
+
+  // The SAs of a deregistered UE stay until the transactions that need them have ended. Each
+  // hold() is followed by one let_go(), unless the P-CSCF restarts.
+  void hold() { ++holds_; }
+  void let_go();
+
+  void set_expiry(Registration& registration, Duration expiry, const Cause& cause);
+  // Removes every registration that `matches`, reporting each.
+  void unregister_if(const std::function<bool(const Registration&)>& matches, const Cause& cause);
+  // TS 33.203 7.4.2a: with the last identity deregistered, the SAs go.
+  void release_if_unregistered();
+  void reset(const Cause& cause);
+
+  const std::string_view impi;
+  const std::uint32_t reg_id;
+  const Subject subject;
+  std::uint64_t key = 0;  // Names the flow in a flow token; a new one per initial registration.
+  const sip::Timers* timers = nullptr;
+  SaTable sets;
+  std::list<Registration> registrations;
+  std::shared_ptr<regevent::Subscriber> subscription;
+
+ private:
+  void on_set_deleted(const Set& set) override;
+  void release_if_idle();
+
+  Flows& flows_;
+  Host& host_;
+  std::uint32_t holds_ = 0;
+  bool releasing_ = false;
+};
+
+// All the P-CSCF's flows, and the indexes that find one without a search.
+class Flows {
+ public:
+  explicit Flows(Host& host) : host_(host) {}
+
+  Flow* find(std::string_view impi, std::uint32_t reg_id);
+  Flow& find_or_create(std::string_view impi, std::uint32_t reg_id);
+  [[nodiscard]] Flow* by_spi(std::uint32_t spi) const;
+  [[nodiscard]] Flow* by_key(std::uint64_t key) const;
+  void set_key(Flow& flow, std::uint64_t key);
+
+  // Whether the SAs of another private user identity use this address and port.
+  [[nodiscard]] bool is_taken(const net::Endpoint& protected_port, std::string_view impi) const;
+  Set& add_temporary_set(Flow& flow, const ipsec::SaParameters& parameters,
+                         const Challenge& challenge, Duration reg_await_auth);
+
+  // Forgets every registration and SA, as a restart does.
+  void reset(const Cause& cause);
+
+ private:
+  friend class Flow;
+
+  struct User {
+    std::uint32_t sets_made = 0;
+    std::list<Flow> flows;
+  };
+
+  void unindex(Flow& flow, const Set& set);
+
+  Host& host_;
+  std::unordered_map<std::string, User> users_;
+  std::vector<Flow*> in_order_;
+  std::unordered_map<std::uint32_t, Flow*> by_spi_;
+  std::unordered_map<std::uint64_t, Flow*> by_key_;
+  std::unordered_multimap<net::Endpoint, Flow*> by_port_;
+};
+
+}  // namespace imsreg::pcscf

@@ -1,0 +1,339 @@
+#include "models/pcscf/ims_aka.h"
+
+#include <algorithm>
+
+#include "models/base/text.h"
+#include "models/ipsec/set_list.h"
+
+namespace imsreg::pcscf {
+namespace {
+
+using sip::Header;
+
+// port_pc need only differ between the sets of one UE, since the UE's address and port tell UEs
+// apart.
+constexpr std::uint16_t kFirstPortPc = kPortPs + 1;
+
+std::string_view via_host(const sip::Message& request) {
+  return sip::parse_via(request.first(Header::via)).value_or(sip::Via{}).sent_by.host;
+}
+
+ipsec::Mode mode_of(const PendingRegister& pending) {
+  return pending.behind_nat ? ipsec::Mode::udp_enc_tun : ipsec::Mode::trans;
+}
+
+template <typename Test>
+bool any_set(const Flow& flow, Test test) {
+  return ipsec::find_set(flow.sets.sets(), test) != nullptr;
+}
+
+}  // namespace
+
+bool ImsAka::on_register(PendingRegister& pending) {
+  const auto credentials = sip::parse_digest(pending.message().value(Header::authorization));
+  if (credentials) pending.impi = credentials->text("username");
+  Set* set = pending.arrival.set();
+  if (set != nullptr ? !check_protected(pending, *set) : !check_unprotected(pending)) return false;
+  if (!credentials || pending.impi.empty()) {
+    return refuse(pending, 403, {"5.2.2.2", "IMS AKA needs a private user identity"});
+  }
+  if (!select_mechanism(pending) || !check_ports(pending)) return false;
+  const bool on_temporary = set != nullptr && set->state == SaState::temporary;
+  if (!on_temporary) drop_rejected_challenge(pending, *credentials);
+
+  // Step 1. It replaces any value that the UE gave, as 5.2.2.1 step 4B asks.
+  const bool yes = on_temporary ? !credentials->get("response").empty()
+                                : set != nullptr && set->state == SaState::established;
+  pending.forwarded.set(
+      Header::authorization,
+      cat("Digest ", credentials->with("integrity-protected", yes ? "\"yes\"" : "\"no\"")));
+  // Steps 2a, 3a and 3b store Security-Client; strip_for_network() has removed it.
+  pending.challenge.security_client =
+      ipsec::content_digest(pending.message().list(Header::security_client));
+  return true;
+}
+
+// Step 2, and K.2.2.2 step 5. Access has set `received` and `rport`.
+bool ImsAka::check_unprotected(PendingRegister& pending) {
+  const sip::Message& request = pending.message();
+  if (request.list(Header::via).size() > 1) {
+    return refuse(pending, 502, {"RFC 3329 2.3.2", "security is agreed with the first hop only"});
+  }
+  if (!request.has(Header::security_client)) {
+    const bool knows = request.lists(Header::require, ipsec::kSecAgree) ||
+                       request.lists(Header::proxy_require, ipsec::kSecAgree) ||
+                       request.lists(Header::supported, ipsec::kSecAgree);
+    return refuse(pending, knows ? 494 : 421, {"5.2.2.2", "the REGISTER has no Security-Client"});
+  }
+
+  const net::Endpoint& source = pending.arrival.source;
+  const auto sent_by = net::Address::parse(via_host(request));
+  if (sent_by != source.address) {
+    const auto offers = ipsec::parse_mechanisms(request.list(Header::security_client));
+    pending.behind_nat = std::any_of(offers.begin(), offers.end(), [](const auto& offer) {
+      return offer.mode == ipsec::Mode::udp_enc_tun;
+    });
+    if (pending.behind_nat) {
+      host_.report(Step{"nat_detected",
+                        {"K.2.2.2",
+                         "the packet's source is not the address in Via, so the UE is "
+                         "behind a NAT and ESP must travel inside UDP"}});
+    } else if (sent_by) {
+      sip::discard(host_, sip::label_of(request, source.address, 0), DropReason::no_nat_traversal,
+                   {"K.2.2.2", "the UE is behind a NAT but does not offer UDP-enc-tun"});
+      return false;
+    }
+  }
+
+  const auto contact = sip::parse_name_addr(request.first(Header::contact));
+  pending.reg_id = contact ? contact->params.number("reg-id").value_or(0) : 0;
+  pending.challenge.clear_source = source;
+  // The REGISTERs of one attempt share a Call-ID, and so a flow token. Zero is no key.
+  pending.challenge.flow_key = host_.random("flow key")
+                                   .fork(pending.impi)
+                                   .fork(pending.reg_id)
+                                   .fork(request.value(Header::call_id))
+                                   .next() |
+                               1;
+  return true;
+}
+
+// Step 3, and K.2.2.2 step 6.
+bool ImsAka::check_protected(PendingRegister& pending, Set& set) {
+  Flow& flow = *pending.arrival.flow;
+  pending.reg_id = flow.reg_id;
+  pending.behind_nat = set.sas.parameters().mode == ipsec::Mode::udp_enc_tun;
+  if (set.state == SaState::temporary ? !check_temporary(pending, set)
+                                      : !check_established(pending, set)) {
+    return false;
+  }
+  if (pending.impi != flow.impi) {  // Step 3c.
+    return refuse(pending, 403,
+                  {"5.2.2.2", "the private user identity is not the one that was challenged"});
+  }
+  if (!names(via_host(pending.message()), pending.arrival.source.address)) {
+    return refuse(pending, 403, {"TS 33.203 7.1", "Via does not name the packet's source"});
+  }
+  return true;
+}
+
+// Step 3a, and K.2.2.2 step 6a.
+bool ImsAka::check_temporary(PendingRegister& pending, Set& set) {
+  const sip::Message& request = pending.message();
+  pending.challenge = *set.challenge;
+  if (pending.behind_nat && set.sas.tunnel_remote() != pending.arrival.outer_source) {
+    set.sas.set_tunnel({address_, net::kEncapsulationPort}, pending.arrival.outer_source);
+    host_.report(Step{"port_uenc_learned",
+                      {"K.2.2.2", "the first protected packet shows where the NAT takes ESP in"},
+                      pending.arrival.outer_source.text()});
+  }
+  const auto contact = sip::parse_uri(sip::uri_of(request.first(Header::contact)));
+  if (contact && !net::Address::parse(contact->at.host) &&
+      !names(contact->at.host, pending.arrival.source.address)) {
+    return refuse(pending, 403, {"K.2.2.2", "the name in Contact is not that of the SAs' address"});
+  }
+  if (!request.has(Header::security_verify) || !request.has(Header::security_client)) {
+    return refuse(pending, 494, {"5.2.2.2", "Security-Verify or Security-Client is missing"});
+  }
+  if (ipsec::content_digest(request.list(Header::security_verify)) !=
+      set.challenge->security_server) {
+    return refuse(pending, 494,
+                  {"5.2.2.2",
+                   "Security-Verify differs from the Security-Server that was sent, as "
+                   "it would after a man-in-the-middle attack"});
+  }
+  if (ipsec::content_digest(request.list(Header::security_client)) !=
+      set.challenge->security_client) {
+    return refuse(pending, 494,
+                  {"5.2.2.2",
+                   "Security-Client differs from the one in the challenged REGISTER, as "
+                   "it would after a man-in-the-middle attack"});
+  }
+  return true;
+}
+
+// Step 3b. TS 33.203 7.4 says which values must be new.
+bool ImsAka::check_established(PendingRegister& pending, const Set& set) {
+  pending.challenge.initiator = set.number;
+  pending.challenge.flow_key = pending.arrival.flow->key;
+  const auto offers = ipsec::parse_mechanisms(pending.message().list(Header::security_client));
+  if (offers.empty()) {
+    return refuse(pending, 403, {"5.2.2.2", "Security-Client is missing or incomplete"});
+  }
+  const ipsec::Ports& offered = offers.front().ports;
+  const bool stale = any_set(*pending.arrival.flow, [&](const Set& other) {
+    const ipsec::Ports& used = other.sas.parameters().remote;
+    return other.state != SaState::temporary &&
+           (used.port_c == offered.port_c || used.spi_c == offered.spi_c ||
+            used.spi_s == offered.spi_s);
+  });
+  if (stale) {
+    return refuse(pending, 403, {"5.2.2.2", "Security-Client repeats an SPI or port_uc in use"});
+  }
+  if (offered.port_s != set.sas.parameters().remote.port_s) {
+    return refuse(pending, 403, {"TS 33.203 7.4", "port_us may not change while registered"});
+  }
+  return true;
+}
+
+// 5.2.2.1 and TS 33.203 7.2: the first of the P-CSCF's pairs that the UE supports.
+bool ImsAka::select_mechanism(PendingRegister& pending) {
+  const auto offers = ipsec::parse_mechanisms(pending.message().list(Header::security_client));
+  for (const ipsec::Suite& suite : config_.algorithms) {
+    for (const ipsec::Mechanism& offer : offers) {
+      if (offer.suite != suite || offer.mode != mode_of(pending)) continue;
+      pending.offer = offer;
+      return true;
+    }
+  }
+  return refuse(pending, 494, {"TS 33.203 7.3.2.1", "none of the UE's offers is acceptable"});
+}
+
+// TS 33.203 M.7.1 rule 3. The UE's own entries are exempt, since port_us never changes.
+bool ImsAka::check_ports(PendingRegister& pending) {
+  const net::Address& ue = pending.arrival.source.address;
+  if (!flows_.is_taken({ue, pending.offer.ports.port_c}, pending.impi) &&
+      !flows_.is_taken({ue, pending.offer.ports.port_s}, pending.impi)) {
+    return true;
+  }
+  return refuse(pending, 403,
+                {"TS 33.203 M.7.1", "another UE at this address has one of these protected ports"},
+                ipsec::kPortClashWarning);
+}
+
+// TS 33.203 7.3.1.2 and 7.3.1.3.
+void ImsAka::drop_rejected_challenge(const PendingRegister& pending,
+                                     const sip::Params& credentials) {
+  const bool bad_mac = !credentials.get("nonce").empty() && credentials.get("response").empty();
+  Flow* flow = flows_.find(pending.impi, pending.reg_id);
+  if (flow == nullptr || !(bad_mac || credentials.has("auts"))) return;
+  flow->sets.remove(SaState::temporary,
+                    {credentials.has("auts") ? "TS 33.203 7.3.1.3" : "TS 33.203 7.3.1.2",
+                     "the UE refused the challenge, so it never made this set"});
+}
+
+void ImsAka::on_401(PendingRegister& pending, const sip::Message& challenge, sip::Draft response) {
+  // Step 2.
+  const auto params =
+      sip::parse_digest(challenge.value(Header::www_authenticate)).value_or(sip::Params());
+  const auto ck = octets_from_hex<16>(params.get("ck"));
+  const auto ik = octets_from_hex<16>(params.get("ik"));
+  if (!ck || !ik) {
+    refuse(pending, 500, {"5.2.2.2", "the 401 has no ck and ik to remove, so it is not forwarded"});
+    return;
+  }
+  const std::string without_ck = params.without("ck");
+  response.set(Header::www_authenticate,
+               cat("Digest ", sip::Params(without_ck, ',').without("ik")));
+  // Another UE may have taken the ports while the REGISTER was away.
+  if (!check_ports(pending)) return;
+
+  // Step 3.
+  Flow& flow = flows_.find_or_create(pending.impi, pending.reg_id);
+  const ipsec::Ports ports = choose_ports(pending, flow);
+  const std::string server =
+      ipsec::write_security_server(config_.algorithms, mode_of(pending), ports);
+  response.set(Header::security_server, server);
+  pending.challenge.security_server = ipsec::content_digest(sip::split(server, ','));
+
+  // Step 5 comes first if the REGISTER's own set is the temporary one that step 1 deletes.
+  const Set* carrier = pending.arrival.set();
+  const auto port_uenc = carrier != nullptr ? carrier->sas.tunnel_remote() : std::nullopt;
+  if (carrier != nullptr && carrier->state == SaState::temporary) {
+    pending.request().respond(response);
+  }
+  // Steps 1 and 4. Behind a NAT the set inherits port_Uenc, or waits for it (K.2.2.2).
+  Set& set = flows_.add_temporary_set(
+      flow,
+      {address_, pending.arrival.source.address, ports, pending.offer.ports, pending.offer.suite,
+       mode_of(pending), *ck, *ik},
+      pending.challenge, config_.timers.reg_await_auth);
+  if (port_uenc) set.sas.set_tunnel({address_, net::kEncapsulationPort}, *port_uenc);
+  pending.request().respond(response);
+}
+
+// TS 33.203 7.2 and 7.4: SPIs that are unique and differ from the UE's, and a new port_pc.
+ipsec::Ports ImsAka::choose_ports(const PendingRegister& pending, const Flow& flow) const {
+  Random random = pending.request().random().fork("spi");
+  ipsec::Ports ports{.port_c = kFirstPortPc, .port_s = kPortPs};
+  const auto draw = [&] {
+    while (true) {
+      const auto spi = static_cast<std::uint32_t>(random.between(ipsec::kLowestSpi, UINT32_MAX));
+      if (flows_.by_spi(spi) == nullptr && spi != ports.spi_c && spi != pending.offer.ports.spi_c &&
+          spi != pending.offer.ports.spi_s) {
+        return spi;
+      }
+    }
+  };
+  ports.spi_c = draw();
+  ports.spi_s = draw();
+  while (
+      any_set(flow, [&](const Set& set) { return set.sas.local_client().port == ports.port_c; })) {
+    ++ports.port_c;
+  }
+  return ports;
+}
+
+// Steps 1 and 2 on a 200. The transaction already sends over the REGISTER's set, which is step 3.
+Flow* ImsAka::on_200(PendingRegister& pending, Duration expiry) {
+  Set* set = pending.arrival.set();
+  if (set == nullptr) return nullptr;
+  Flow& flow = *pending.arrival.flow;
+  if (set->state == SaState::temporary) {
+    if (set->challenge->initiator == 0) {
+      flow.unregister_if([](const Registration&) { return true; },
+                         {"5.2.2.2", "it was bound to SAs that a new initial registration ends"});
+      flow.subscription.reset();
+    }
+    flow.timers = pending.arrival.timers;
+    flow.sets.on_authenticated(expiry, *flow.timers);
+    flows_.set_key(flow, pending.challenge.flow_key);
+  } else if (set->state == SaState::established && expiry > Duration::zero()) {
+    // Only here: a re-authentication never extends the old set (TS 33.203 7.4.2a).
+    flow.sets.on_refreshed(*set, expiry);
+  }
+  return &flow;
+}
+
+// TS 33.203 7.4.2a: a failed authentication is reported the way its first REGISTER came, except
+// that a 403 takes the new set if there is no other. Then the new set goes.
+void ImsAka::send_failure(PendingRegister& pending, const sip::Draft& response) {
+  const Set* set = pending.arrival.set();
+  if (set == nullptr || set->state != SaState::temporary) {
+    pending.request().respond(response);
+    return;
+  }
+  SaTable& table = pending.arrival.flow->sets;
+  const Challenge& challenge = *set->challenge;
+  if (challenge.initiator == 0 && response.status() != 403) {
+    pending.request().redirect({challenge.clear_source, pending.arrival.timers});
+  }
+  for (const Set& other : table.sets()) {
+    if (other.number != challenge.initiator) continue;
+    pending.request().redirect(Access::hop_over(other, pending.arrival.timers));
+  }
+  pending.request().respond(response);
+  table.remove(SaState::temporary, {"TS 33.203 7.4.2a", "the authentication failed"});
+}
+
+bool ImsAka::names(std::string_view host, const net::Address& address) const {
+  return sip::resolve(host_, host) == address;
+}
+
+bool ImsAka::refuse(PendingRegister& pending, std::uint32_t status, const Cause& cause,
+                    std::string_view warning) {
+  sip::Draft response = pending.request().response(status);
+  if (status == 421 || status == 494) {  // RFC 3329 2.3.1 and 2.3.2.
+    response.add(Header::require, ipsec::kSecAgree);
+    response.add(Header::security_server,
+                 ipsec::write_security_server(config_.algorithms, mode_of(pending), std::nullopt));
+  }
+  if (!warning.empty()) {
+    response.add(Header::warning, cat("399 ", config_.host_name, ' ', sip::quote(warning)));
+  }
+  host_.report(Step{"rejected", cause, sip::reason_phrase(status)});
+  send_failure(pending, response);
+  return false;
+}
+
+}  // namespace imsreg::pcscf

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <string>
+
+#include "models/ipsec/sec_agree.h"
+#include "models/pcscf/access.h"
+
+namespace imsreg::pcscf {
+
+// A REGISTER between its arrival and its final response.
+struct PendingRegister {
+  Arrival arrival;
+  sip::Draft forwarded;
+  std::string identity;  // From To.
+  std::size_t icscfs_tried = 0;
+
+  // Filled in by the security mechanism.
+  std::string impi;
+  std::uint32_t reg_id = 0;
+  bool behind_nat = false;
+  ipsec::Mechanism offer;  // The entry of Security-Client that the P-CSCF selected.
+  Challenge challenge;     // What a 401 will leave with the temporary set.
+
+  [[nodiscard]] sip::Request& request() const { return *arrival.request; }
+  [[nodiscard]] const sip::Message& message() const { return arrival.request->message(); }
+};
+
+}  // namespace imsreg::pcscf

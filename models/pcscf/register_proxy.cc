@@ -1,0 +1,144 @@
+#include "models/pcscf/register_proxy.h"
+
+#include <algorithm>
+
+#include "models/base/text.h"
+#include "models/pcscf/trust_boundary.h"
+#include "models/sip/proxy.h"
+
+namespace imsreg::pcscf {
+namespace {
+
+using sip::Header;
+
+// The time that a 200 gives the request's contact: zero if it is not among the bindings.
+Duration granted_expiry(const sip::Message& request, const sip::Message& ok) {
+  const auto contact = sip::find_contact(ok, sip::uri_of(request.first(Header::contact)));
+  return contact ? sip::contact_expiry(ok, *contact).value_or(0s) : 0s;
+}
+
+Registration* find_registration(Flow& flow, std::string_view identity) {
+  const auto found = std::find_if(flow.registrations.begin(), flow.registrations.end(),
+                                  [&](const auto& each) { return each.identity == identity; });
+  return found == flow.registrations.end() ? nullptr : &*found;
+}
+
+// An identity takes its whole implicit registration set with it.
+void deregister(Flow& flow, std::string_view identity) {
+  flow.unregister_if(
+      [&](const Registration& each) {
+        return each.identity == identity || each.associated_entry(identity).has_value();
+      },
+      {"5.2.2.1", "the 200 leaves the UE's contact no time"});
+  flow.release_if_unregistered();
+}
+
+}  // namespace
+
+void RegisterProxy::on_register(Arrival arrival) {
+  auto forwarded = sip::copy_to_forward(*arrival.request, {ipsec::kSecAgree});
+  if (!forwarded) return;
+  const auto pending = std::make_shared<PendingRegister>(
+      PendingRegister{.arrival = std::move(arrival), .forwarded = std::move(*forwarded)});
+  pending->identity = sip::address_of_record(sip::uri_of(pending->message().value(Header::to)));
+  sip::Draft& request = pending->forwarded;
+  request.remove(Header::route);
+  strip_for_network(request);
+  if (!mechanism_.on_register(*pending)) return;
+
+  // Step 1, which covers 5.2.2.2 step 1A and K.2.2.2 step 1.
+  const std::string path = tokens_.uri(pending->challenge.flow_key, pending->identity, sip::kPort);
+  request.add(Header::path, cat('<', path, ";ob>"));
+  // Steps 2 to 4.
+  request.add(Header::require, "path");
+  request.add(Header::p_charging_vector, charging_vector(config_, pending->request().random()));
+  request.add(Header::p_visited_network_id, sip::quote(config_.network));
+  forward(pending);
+}
+
+// Step 7.
+void RegisterProxy::forward(const std::shared_ptr<PendingRegister>& pending) {
+  std::optional<sip::Hop> hop;
+  while (!hop && pending->icscfs_tried < config_.icscfs.size()) {
+    hop = core_.hop_to(cat("sip:", config_.icscfs[pending->icscfs_tried++]));
+  }
+  if (!hop) {
+    host_.report(
+        Step{"rejected", {"5.2.2.1", "no I-CSCF is left to try"}, sip::reason_phrase(504)});
+    mechanism_.send_failure(*pending, pending->request().response(504));
+    return;
+  }
+  if (pending->icscfs_tried > 1) {
+    host_.report(
+        Step{"failover",
+             {"5.2.2.1", "the I-CSCF was silent or answered 3xx or 480, so the next is tried"},
+             config_.icscfs[pending->icscfs_tried - 1]});
+  }
+  if (pending->arrival.flow != nullptr) pending->arrival.flow->hold();
+  core_.send(
+      pending->forwarded, *hop, pending->request().random().fork(pending->icscfs_tried),
+      [this, pending](const sip::Message* response) {
+        if (sip::calls_for_failover(response)) {
+          forward(pending);
+        } else {
+          on_response(*pending, *response);
+        }
+        if (pending->arrival.flow != nullptr) pending->arrival.flow->let_go();
+      },
+      sip::failover_patience(pending->request(), host_.now(), config_.failover_timeout,
+                             config_.icscfs.size() - pending->icscfs_tried + 1));
+}
+
+void RegisterProxy::on_response(PendingRegister& pending, const sip::Message& response) {
+  sip::Draft returned = sip::copy_to_return(response);
+  strip_for_ue(returned);
+  if (response.status() == 401) {
+    mechanism_.on_401(pending, response, std::move(returned));
+    return;
+  }
+  returned.remove(Header::www_authenticate);  // Keys must not reach the UE in any response.
+  if (response.is_success()) {
+    on_200(pending, response, std::move(returned));
+  } else {
+    mechanism_.send_failure(pending, returned);
+  }
+}
+
+void RegisterProxy::on_200(PendingRegister& pending, const sip::Message& ok, sip::Draft response) {
+  const Duration expiry = granted_expiry(pending.message(), ok);
+  Flow* flow = mechanism_.on_200(pending, expiry);
+  const bool registered = flow != nullptr && expiry > Duration::zero();
+  if (registered) {
+    store(*flow, pending, ok, expiry);
+    // Step 8.
+    const std::string_view via = pending.request().via();
+    if (pending.behind_nat && sip::parse_via(via).value_or(sip::Via{}).params.has("keep")) {
+      response.replace_first(Header::via,
+                             sip::with_via_param(via, "keep", cat(whole_seconds(config_.keep))));
+    }
+  } else if (flow != nullptr && pending.message().has(Header::contact)) {
+    deregister(*flow, pending.identity);
+  }
+  pending.request().respond(response);
+  if (registered) reg_event_.ensure_subscribed(*flow, pending.request().random().fork("reg"));
+}
+
+// Steps 1 to 7 on a 200.
+void RegisterProxy::store(Flow& flow, const PendingRegister& pending, const sip::Message& ok,
+                          Duration expiry) {
+  Registration* registration = find_registration(flow, pending.identity);
+  if (registration == nullptr) registration = &flow.registrations.emplace_back();
+  registration->identity = pending.identity;
+  registration->contact = sip::uri_of(pending.message().first(Header::contact));
+  registration->service_route = sip::join(ok.list(Header::service_route));
+  registration->associated = sip::join(ok.list(Header::p_associated_uri));
+  if (registration->associated.empty()) registration->associated = cat('<', pending.identity, '>');
+  registration->charging_function_addresses = ok.value(Header::p_charging_function_addresses);
+  registration->term_ioi = sip::Params(ok.value(Header::p_charging_vector)).text("term-ioi");
+  registration->outbound = ok.lists(Header::require, "outbound");
+  flow.set_expiry(
+      *registration, expiry,
+      {"5.2.2.1", "the 200 brings the Service-Route and the identities that the UE may use"});
+}
+
+}  // namespace imsreg::pcscf

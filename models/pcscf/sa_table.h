@@ -1,0 +1,73 @@
+#pragma once
+
+#include <list>
+#include <memory>
+
+#include "models/ipsec/sa_set.h"
+#include "models/sip/timers.h"
+
+namespace imsreg::pcscf {
+
+// What the P-CSCF remembers of a challenged REGISTER until the authentication ends.
+struct Challenge {
+  std::uint32_t initiator = 0;  // The set that carried that REGISTER; 0 if it came unprotected.
+  net::Endpoint clear_source;   // Where it came from, if unprotected.
+  std::uint64_t flow_key = 0;
+  std::uint64_t security_client = 0;  // Content digests.
+  std::uint64_t security_server = 0;
+};
+
+struct Set {
+  ipsec::SaSet sas;
+  std::uint32_t number = 0;
+  SaState state = SaState::temporary;
+  bool in_use = false;
+  Time expires{};                        // The SIP level lifetime.
+  std::unique_ptr<Challenge> challenge;  // While it is temporary.
+  Timer timer;
+};
+
+// The sets of security associations towards one UE, handled by table 5.2.2-1. There is at most one
+// temporary, one newly established and one old set, so never more than the six SAs per direction
+// of TS 33.203 7.1.
+class SaTable {
+ public:
+  class Listener {
+   public:
+    virtual ~Listener() = default;
+    // The set has left the table already.
+    virtual void on_set_deleted(const Set& set) = 0;
+  };
+
+  SaTable(Host& host, Listener& listener) : host_(host), listener_(listener) {}
+
+  [[nodiscard]] const std::list<Set>& sets() const { return sets_; }
+  Set* find(SaState state);
+  Set* find_by_spi(std::uint32_t spi);
+  Set* in_use();
+
+  // The rows of the table. `timers` are those of the UE's access.
+  void on_sip_message(const Set& set);
+  Set& on_challenge(const ipsec::SaParameters& parameters, std::uint32_t number,
+                    const Challenge& challenge, Duration reg_await_auth);
+  // Requires a temporary set.
+  void on_authenticated(Duration registration, const sip::Timers& timers);
+
+  // A 200 to a REGISTER that was not challenged.
+  void on_refreshed(Set& set, Duration registration);
+  void remove(SaState state, const Cause& cause);
+
+ private:
+  enum class Row : std::uint8_t;
+
+  void apply(Row row, std::uint32_t initiator = 0, Time lifetime = {});
+  void change(Set& set, SaState state, bool in_use, Time expires, const Cause& cause);
+  void arm(Set& set);
+
+  Host& host_;
+  Listener& listener_;
+  Duration t1_times_64_{};
+  std::list<Set> sets_;
+};
+
+}  // namespace imsreg::pcscf

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "models/base/text.h"
+#include "models/ipsec/sec_agree.h"
+#include "models/pcscf/config.h"
+#include "models/sip/draft.h"
+
+// The header fields that begin or end at the P-CSCF.
+namespace imsreg::pcscf {
+
+// What only the network may assert (RFC 3325 5, RFC 7315 4), and the security agreement, which
+// concerns the first hop alone (RFC 3329 2.3.1).
+inline void strip_for_network(sip::Draft& message) {
+  using sip::Header;
+  for (const Header header :
+       {Header::p_asserted_identity, Header::p_preferred_identity, Header::p_charging_vector,
+        Header::p_charging_function_addresses, Header::p_visited_network_id, Header::path,
+        Header::security_client, Header::security_verify}) {
+    message.remove(header);
+  }
+  message.remove_token(Header::require, ipsec::kSecAgree);
+  message.remove_token(Header::proxy_require, ipsec::kSecAgree);
+}
+
+// 5.2.2.1 step 3: a new icid and the type 1 orig-ioi.
+inline std::string charging_vector(const Config& config, Random random) {
+  return cat("icid-value=", hex_digits<8>(random.fork("icid").next()),
+             ";orig-ioi=", sip::quote(config.network));
+}
+
+// Charging data stays inside the network (RFC 7315 4.5 and 4.6).
+inline void strip_for_ue(sip::Draft& message) {
+  message.remove(sip::Header::p_charging_vector);
+  message.remove(sip::Header::p_charging_function_addresses);
+}
+
+}  // namespace imsreg::pcscf

@@ -1,0 +1,88 @@
+#include "models/ue/challenge.h"
+
+#include <algorithm>
+
+#include "models/aka/digest.h"
+#include "models/base/text.h"
+
+namespace imsreg::ue {
+namespace {
+
+std::string credentials(const Device& device, std::string_view realm, std::string_view nonce,
+                        std::string_view response) {
+  return cat("Digest username=", sip::quote(device.member.impi), ", realm=", sip::quote(realm),
+             ", uri=\"sip:", device.config.domain, "\", nonce=", sip::quote(nonce), ", response=\"",
+             response, '"');
+}
+
+// RFC 2617 3.2.2: one of the challenge's choices, or none if it gave none.
+std::string_view choose_qop(const sip::Params& challenge) {
+  const auto offered = sip::split(challenge.get("qop"), ',');
+  for (const std::string_view qop : {"auth", "auth-int"}) {
+    if (std::find(offered.begin(), offered.end(), qop) != offered.end()) return qop;
+  }
+  return {};
+}
+
+// Without a password the response stays empty.
+std::string authorization(Device& device, const sip::Params& challenge,
+                          std::optional<ByteView> password) {
+  const std::string realm = challenge.text("realm");
+  const std::string_view nonce = challenge.get("nonce");
+  const std::string_view qop = password ? choose_qop(challenge) : "";
+  const std::string cnonce = hex_digits<4>(device.random.next());
+  constexpr std::string_view kFirstUse = "00000001";
+  std::string response;
+  if (password) {
+    response = aka::digest_response({.username = device.member.impi,
+                                     .realm = realm,
+                                     .password = *password,
+                                     .method = "REGISTER",
+                                     .uri = cat("sip:", device.config.domain),
+                                     .nonce = nonce,
+                                     .qop = qop,
+                                     .nc = kFirstUse,
+                                     .cnonce = cnonce});
+  }
+  std::string out =
+      cat(credentials(device, realm, nonce, response), ", algorithm=", aka::kAlgorithm);
+  if (!qop.empty()) out += cat(", qop=", qop, ", nc=", kFirstUse, ", cnonce=\"", cnonce, '"');
+  if (challenge.has("opaque")) out += cat(", opaque=", sip::quote(challenge.text("opaque")));
+  return out;
+}
+
+}  // namespace
+
+// 5.1.1.2.2.
+std::string initial_authorization(const Device& device) {
+  return credentials(device, device.config.domain, "", "");
+}
+
+std::optional<Answer> answer_challenge(Device& device, const sip::Message& unauthorized) {
+  const auto challenge = sip::parse_digest(unauthorized.value(sip::Header::www_authenticate));
+  if (!challenge || !iequals(challenge->get("algorithm"), aka::kAlgorithm)) return std::nullopt;
+  const auto nonce = aka::decode_nonce(challenge->get("nonce"));
+  if (!nonce) return std::nullopt;
+
+  const auto result = device.member.usim.authenticate(nonce->rand, nonce->autn);
+  if (const auto* accepted = std::get_if<aka::Accepted>(&result)) {
+    device.host.report(Step{
+        "network_authenticated",
+        {"5.1.1.5.1", "AUTN has the right MAC and a fresh SQN, so the card gives RES, CK and IK"}});
+    return Answer{authorization(device, *challenge, accepted->res), *accepted};
+  }
+  if (const auto* failure = std::get_if<aka::SyncFailure>(&result)) {
+    device.host.report(
+        Step{"sync_failure",
+             {"5.1.1.5.3", "the SQN in AUTN is out of range, so the card sends its own in AUTS"}});
+    // RFC 3310 3.4: the password is empty.
+    return Answer{cat(authorization(device, *challenge, ByteView()), ", auts=\"",
+                      to_base64(failure->auts), '"')};
+  }
+  device.host.report(
+      Step{"mac_failure",
+           {"5.1.1.5.3", "the MAC in AUTN is wrong, so the network does not know the card's key"}});
+  return Answer{authorization(device, *challenge, std::nullopt)};
+}
+
+}  // namespace imsreg::ue

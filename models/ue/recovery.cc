@@ -1,0 +1,115 @@
+#include "models/ue/recovery.h"
+
+#include "models/base/text.h"
+#include "models/ipsec/sec_agree.h"
+
+namespace imsreg::ue {
+namespace {
+
+using sip::Header;
+using Path = Reaction::Path;
+using When = Reaction::When;
+
+// Several clauses say to try again at once and set no limit, which could loop for ever. After this
+// many such attempts, plus one per P-CSCF, the back-off applies.
+constexpr std::size_t kHurriedAttempts = 2;
+
+Reaction react_to_response(const sip::Message& response, bool unprotected, bool answered) {
+  const std::uint32_t status = response.status();
+  if (status == 423) {
+    return {Path::same,
+            When::at_once,
+            {"RFC 3261 10.2.8", "the expiry was too short, so the UE asks for Min-Expires"}};
+  }
+  if (status == 403 &&
+      response.value(Header::warning).find(ipsec::kPortClashWarning) != std::string_view::npos) {
+    return {Path::same,
+            When::at_once,
+            {"TS 33.203 M.7.1", "the protected ports are taken, so the UE picks others"}};
+  }
+  if (status == 420 && response.lists(Header::unsupported, ipsec::kSecAgree)) {
+    return {Path::same,
+            When::never,
+            {"TS 33.203 T.7", "the network has no IMS AKA, and the UE nothing else"}};
+  }
+  if (status == 305) {
+    return {Path::next_pcscf, When::at_once, {"5.1.1.2.1", "a 305 sends the UE to another P-CSCF"}};
+  }
+  if (status == 403 && answered) {
+    return {.cause = {"K.2.1.2.5.1", "the network refused the answer to its challenge"},
+            .authentication_failed = true};
+  }
+  // RFC 3261 21.5.4: a 503 that does not say when to come back counts as a 500.
+  const bool lost = status == 403 || status == 408 || status == 500 || status == 504 ||
+                    (status == 503 && !response.has(Header::retry_after));
+  if (lost && !unprotected) {
+    return {Path::unprotected,
+            When::at_once,
+            {"5.1.1.4.1", "the network may have lost the registration, so the UE starts afresh"}};
+  }
+  return {.cause = {"5.1.1.2.1", "the network refused the REGISTER"}};
+}
+
+}  // namespace
+
+Reaction react_to(const Outcome& outcome, bool unprotected) {
+  switch (outcome.kind) {
+    case Outcome::Kind::response:
+      break;
+    case Outcome::Kind::timeout:
+      if (unprotected) return {Path::next_pcscf, When::at_once, outcome.cause};
+      // TS 33.203 7.3.1.4: the old set carried the 401, so it is tried again. K.2.1.2.4 otherwise.
+      return {outcome.answered_challenge ? Path::same : Path::new_flow, When::at_once,
+              outcome.cause};
+    case Outcome::Kind::no_security_server:
+      return {Path::unprotected, When::at_once, outcome.cause};
+    case Outcome::Kind::unusable_challenge:
+      return {.cause = outcome.cause};
+    case Outcome::Kind::invalid_challenges:
+      return {.cause = outcome.cause, .authentication_failed = true};
+  }
+  Reaction reaction = react_to_response(*outcome.response, unprotected, outcome.answered_challenge);
+  const auto retry_after = sip::parse_seconds(outcome.response->value(Header::retry_after));
+  if (retry_after && reaction.when != When::never) {
+    reaction.when = *retry_after > Duration::zero() ? When::after_retry_after : When::at_once;
+    reaction.retry_after = *retry_after;
+  }
+  return reaction;
+}
+
+std::optional<Duration> Recovery::wait_after(const Reaction& reaction) {
+  Host& host = device_.host;
+  if (reaction.authentication_failed &&
+      ++failed_authentications_ >= device_.config.max_failed_authentications) {
+    host.report(Step{"gave_up", {"5.1.1.5.3", "too many authentications in a row have failed"}});
+    return std::nullopt;
+  }
+  if (reaction.when == When::never) {
+    host.report(Step{"gave_up", reaction.cause});
+    return std::nullopt;
+  }
+  if (reaction.when == When::at_once &&
+      hurried_ < kHurriedAttempts + device_.config.pcscfs.size()) {
+    ++hurried_;
+    return Duration::zero();
+  }
+  ++failures_;
+  const bool told = reaction.when == When::after_retry_after;
+  const Duration wait = told ? reaction.retry_after : backoff();
+  host.report(Step{"backoff",
+                   told ? Cause{"RFC 3261 20.33", "Retry-After says how long to wait"}
+                        : Cause{"RFC 5626 4.5", "the random wait doubles with each failure"},
+                   cat(whole_seconds(wait), " s")});
+  return wait;
+}
+
+// RFC 5626 4.5.
+Duration Recovery::backoff() {
+  const Backoff& config = device_.config.backoff;
+  Duration window = config.base;
+  for (unsigned i = 0; i < failures_ && window < config.max; ++i) window *= 2;
+  window = std::min(window, config.max);
+  return device_.jitter.between(window / 2, window);
+}
+
+}  // namespace imsreg::ue

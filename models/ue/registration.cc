@@ -1,0 +1,299 @@
+#include "models/ue/registration.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "models/regevent/subscriber.h"
+#include "models/ue/headers.h"
+
+namespace imsreg::ue {
+namespace {
+
+using regevent::ContactEvent;
+using sip::Header;
+
+bool every(const Identity& /*identity*/) { return true; }
+
+}  // namespace
+
+Registration::Registration(Device& device, Flow& flow, Listener& listener)
+    : device_(device),
+      flow_(flow),
+      listener_(listener),
+      identities_(device, [this] { advance(); }),
+      keepalive_(device, flow, *this),
+      recovery_(device),
+      expires_(device.member.expires) {}
+
+std::vector<Identity*> Registration::select(std::string_view identity) {
+  if (!identity.empty()) return {&identities_.named(identity)};
+  std::vector<Identity*> selected;
+  for (Identity& each : identities_.all()) selected.push_back(&each);
+  return selected;
+}
+
+// A further identity uses the SAs that exist. Registering again what is registered starts afresh,
+// as TS 33.203 7.4 allows at any time.
+void Registration::register_identity(std::string_view identity) {
+  const auto selected = select(identity);
+  const bool again = std::all_of(selected.begin(), selected.end(),
+                                 [](const Identity* each) { return each->registered(); });
+  start_unprotected_ = start_unprotected_ || again;
+  for (Identity* each : selected) {
+    each->wanted = true;
+    if (again || !each->registered() || each->next) each->next = Purpose::bind;
+  }
+  act_now();
+}
+
+void Registration::reregister(std::string_view identity) {
+  bool any = false;
+  for (Identity* each : select(identity)) {
+    if (each->wanted) each->next = Purpose::bind;
+    any = any || each->wanted;
+  }
+  if (any) {
+    act_now();
+  } else {
+    device_.host.report(Step{"ignored", {"5.1.1.4.1", "there is no registration to refresh"}});
+  }
+}
+
+void Registration::deregister(std::string_view identity, bool all_contacts) {
+  for (Identity* each : select(identity)) {
+    each->wanted = false;
+    each->next = all_contacts ? Purpose::unbind_all_contacts : Purpose::unbind;
+  }
+  act_now();
+}
+
+void Registration::fetch_bindings() {
+  for (Identity& each : identities_.all()) {
+    if (!each.registered()) continue;
+    if (!each.next) each.next = Purpose::fetch;  // Any other REGISTER fetches them too.
+    advance();
+    return;
+  }
+  device_.host.report(Step{"ignored", {"RFC 3261 10.2.3", "the UE is not registered"}});
+}
+
+// The user does not wait for a back-off, and gets a new start where the UE had given up.
+void Registration::act_now() {
+  wait_.stop();
+  recovery_.reset();
+  registrar_.invalid_challenges = 0;
+  advance();
+}
+
+void Registration::advance() {
+  if (first_registered() == nullptr) keepalive_.stop();
+  if (procedure_ || wait_.running()) return;
+  for (Identity& identity : identities_.all()) {
+    const auto purpose = std::exchange(identity.next, std::nullopt);
+    const bool possible = identity.registered() && flow_.set_in_use() != nullptr;
+    if (purpose && (purpose == Purpose::bind || possible)) {
+      begin(identity, *purpose);
+      return;
+    }
+  }
+}
+
+void Registration::begin(Identity& identity, Purpose purpose) {
+  const bool unprotected =
+      purpose == Purpose::bind &&
+      (start_unprotected_ || flow_.set_in_use() == nullptr || first_registered() == nullptr);
+  in_hand_ = &identity;
+  procedure_ = std::make_unique<Procedure>(
+      device_, flow_, registrar_, Procedure::Goal{purpose, identity.uri, expires_, unprotected},
+      [this](const Outcome& outcome) { on_done(*in_hand_, outcome); });
+}
+
+void Registration::on_done(Identity& identity, const Outcome& outcome) {
+  const std::unique_ptr<Procedure> procedure = std::move(procedure_);
+  const Procedure::Goal& goal = procedure->goal();
+  if (goal.purpose == Purpose::fetch) {
+    if (outcome.kind == Outcome::Kind::timeout) on_flow_failed(outcome.cause);
+  } else if (goal.purpose != Purpose::bind) {
+    on_unbound(identity, outcome);
+  } else if (outcome.granted > Duration::zero()) {
+    on_bound(identity, outcome, *procedure);
+  } else {
+    const Reaction reaction = react_to(outcome, goal.unprotected);
+    device_.host.report(RegistrationChanged{RegistrationState::failed, identity.uri, std::nullopt,
+                                            reaction.cause, procedure->began()});
+    if (outcome.response != nullptr && outcome.response->status() == 423) {
+      expires_ = std::max(
+          expires_, sip::parse_seconds(outcome.response->value(Header::min_expires)).value_or(0s));
+    }
+    if (identity.wanted) identity.next = Purpose::bind;
+    recover(reaction);
+  }
+  advance();
+}
+
+// 5.1.1.2.1 and 5.1.1.4.1, on the 200.
+void Registration::on_bound(Identity& identity, const Outcome& outcome,
+                            const Procedure& procedure) {
+  const sip::Message& ok = *outcome.response;
+  if (procedure.goal().unprotected) {
+    start_unprotected_ = false;
+    listener_.on_registration_ended();
+    identities_.unregister_if(
+        [&](const Identity& each) { return &each != &identity; },
+        {"TS 33.203 7.4.2a", "it was bound to SAs that the P-CSCF has deleted"});
+    for (Identity& each : identities_.all()) {
+      if (each.wanted && &each != &identity) each.next = Purpose::bind;
+    }
+  }
+  service_route_ = sip::join(ok.list(Header::service_route));
+  const auto associated = ok.list(Header::p_associated_uri);
+  identity.default_uri = associated.empty() ? identity.uri : sip::uri_of(associated.front());
+  identity.barred =
+      !associated.empty() &&
+      std::none_of(associated.begin(), associated.end(), [&](std::string_view entry) {
+        return sip::address_of_record(sip::uri_of(entry)) == sip::address_of_record(identity.uri);
+      });
+  identities_.set_expiry(identity, outcome.granted,
+                         identity.registered()
+                             ? Cause{"5.1.1.4.1", "the 200 renews the registration"}
+                             : Cause{"5.1.1.2.1", "the 200 confirms the registration"},
+                         procedure.began());
+  if (identity.barred) {
+    device_.host.report(Step{"identity_barred",
+                             {"5.1.1.2.1",
+                              "P-Associated-URI lacks the identity, so it serves for "
+                              "registration alone"},
+                             identity.uri});
+  }
+  if (!flow_up_) {
+    flow_up_ = true;
+    device_.host.report(FlowChanged{FlowState::up,
+                                    flow_.pcscf(),
+                                    {"RFC 5626 4.2.1", "requests can now reach the UE this way"}});
+  }
+  keepalive_.negotiate(ok);
+  recovery_.on_authenticated();
+  if (flow_proven_ || !keepalive_.expects_answers()) on_keepalive_answered();
+  listener_.on_registered();
+}
+
+void Registration::on_keepalive_answered() {
+  flow_proven_ = true;
+  // A working flow does not excuse the failures of an identity that is still being retried.
+  const auto& all = identities_.all();
+  if (!procedure_ &&
+      std::none_of(all.begin(), all.end(), [](const Identity& each) { return each.next; })) {
+    recovery_.reset();
+  }
+}
+
+// K.2.1.2.7. Whatever the network says, the user's wish holds; a binding left behind will expire.
+void Registration::on_unbound(const Identity& identity, const Outcome& outcome) {
+  const bool confirmed = outcome.response != nullptr && outcome.response->is_success();
+  const auto same_set = [&](const Identity& each) {
+    return each.default_uri == identity.default_uri;
+  };
+  for (Identity& each : identities_.all()) {
+    if (same_set(each) && &each != &identity) each.wanted = false;
+  }
+  identities_.unregister_if(same_set,
+                            confirmed ? Cause{"K.2.1.2.7", "the 200 confirms the deregistration"}
+                                      : Cause{"K.2.1.2.7",
+                                              "the network did not confirm the deregistration, "
+                                              "but the UE stops using the identity"});
+  if (first_registered() == nullptr) {
+    close_flow({"TS 33.203 7.4.1a", "no public user identity is registered any more"});
+  }
+}
+
+// K.2.1.2.8; RFC 3680 5.1 for `shortened`, which starts a re-authentication (K.2.1.2.5.2).
+void Registration::on_reginfo(const regevent::RegInfo& info) {
+  const std::string own = registered_contact(device_, flow_.set_in_use());
+  bool removed = false;
+  for (Identity& identity : identities_.all()) {
+    const regevent::Contact* contact = regevent::find_contact(info, identity.default_uri, own);
+    if (contact == nullptr || !identity.registered()) continue;
+    if (contact->active) {
+      if (contact->event == ContactEvent::shortened && contact->expires) {
+        identities_.set_expiry(identity, std::chrono::seconds(*contact->expires),
+                               {"K.2.1.2.5.2", "the network has shortened the registration"});
+      }
+      continue;
+    }
+    // The UE's own deregistration ends with the 200 to its REGISTER, and an expiry by its timer.
+    const bool returns = contact->event == ContactEvent::deactivated;
+    if (!returns && contact->event != ContactEvent::rejected) continue;
+    identities_.unregister_if(
+        [&](const Identity& each) { return &each == &identity; },
+        {"K.2.1.2.8", returns ? "the network deactivated the registration and expects a new one"
+                              : "the network rejected the registration, so the UE stays away"});
+    identity.wanted = identity.wanted && returns;
+    identity.next = identity.wanted ? std::optional(Purpose::bind) : std::nullopt;
+    removed = true;
+  }
+  if (removed && first_registered() == nullptr) {
+    close_flow({"TS 33.203 7.4.1a", "no public user identity is registered any more"});
+  }
+  advance();
+}
+
+void Registration::on_set_expired(std::uint32_t number) {
+  if (procedure_) procedure_->on_set_expired(number);
+  if (flow_up_ && flow_.sets().sets().empty() && !procedure_) {
+    close_flow({"TS 33.203 7.4.1a", "the last SAs have expired"});
+  }
+}
+
+// K.2.1.5 and RFC 5626 4.5: a flow that had proved itself is replaced at once.
+void Registration::on_flow_failed(const Cause& cause) {
+  recover({Reaction::Path::new_flow,
+           flow_proven_ ? Reaction::When::at_once : Reaction::When::after_backoff, cause});
+  advance();
+}
+
+void Registration::recover(const Reaction& reaction) {
+  Reaction actual = reaction;
+  if (reaction.path == Reaction::Path::unprotected) start_unprotected_ = true;
+  if (reaction.path == Reaction::Path::new_flow || reaction.path == Reaction::Path::next_pcscf) {
+    if (flow_up_)
+      device_.host.report(FlowChanged{FlowState::failed, flow_.pcscf(), reaction.cause});
+    close_flow(reaction.cause);
+  }
+  if (reaction.path == Reaction::Path::next_pcscf && !flow_.try_next_pcscf() &&
+      reaction.when == Reaction::When::at_once) {
+    actual.when = Reaction::When::after_backoff;
+  }
+  if (const auto wait = recovery_.wait_after(actual); !wait) {
+    for (Identity& identity : identities_.all()) {
+      identity.next.reset();
+      identity.refresh.stop();
+    }
+  } else if (*wait > Duration::zero()) {
+    wait_.start(device_.host, *wait, [this] { advance(); });
+  }
+}
+
+// K.2.1.2.4: all that used the flow is discarded locally.
+void Registration::close_flow(const Cause& cause) {
+  if (procedure_ && procedure_->goal().purpose == Purpose::bind) {
+    device_.host.report(RegistrationChanged{RegistrationState::failed, in_hand_->uri, std::nullopt,
+                                            cause, procedure_->began()});
+  }
+  for (Identity& identity : identities_.all()) {
+    const bool active = identity.registered() || (procedure_ && &identity == in_hand_);
+    if (identity.wanted && active) identity.next = Purpose::bind;
+  }
+  procedure_.reset();
+  identities_.unregister_if(every, cause);
+  keepalive_.stop();
+  listener_.on_registration_ended();
+  flow_.close(cause);
+  flow_up_ = flow_proven_ = false;
+}
+
+void Registration::reset(const Cause& cause) {
+  close_flow(cause);
+  wait_.stop();
+}
+
+}  // namespace imsreg::ue

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <memory>
+
+#include "models/regevent/reginfo.h"
+#include "models/ue/identities.h"
+#include "models/ue/keepalive.h"
+#include "models/ue/recovery.h"
+
+namespace imsreg::ue {
+
+// Keeps the UE's identities registered: decides which procedure comes next, one at a time
+// (5.1.1.2.1), and acts on how it ends.
+class Registration final : public Keepalive::Listener {
+ public:
+  class Listener {
+   public:
+    virtual ~Listener() = default;
+    virtual void on_registered() = 0;
+    // The dialogs of the earlier registration are void.
+    virtual void on_registration_ended() = 0;
+  };
+
+  Registration(Device& device, Flow& flow, Listener& listener);
+
+  // The user's wishes. An empty identity means each of the UE's.
+  void register_identity(std::string_view identity);
+  void reregister(std::string_view identity);
+  void deregister(std::string_view identity, bool all_contacts);
+  void fetch_bindings();
+
+  void on_reginfo(const regevent::RegInfo& info);
+  void on_set_expired(std::uint32_t number);
+  void on_flow_failed(const Cause& cause) override;
+  // Forgets everything, as a power cut does.
+  void reset(const Cause& cause);
+
+  [[nodiscard]] const Identity* first_registered() const { return identities_.first_registered(); }
+  [[nodiscard]] std::string_view service_route() const { return service_route_; }
+  Keepalive& keepalive() { return keepalive_; }
+
+ private:
+  void on_keepalive_answered() override;
+  std::vector<Identity*> select(std::string_view identity);
+  void act_now();
+  void advance();
+  void begin(Identity& identity, Purpose purpose);
+  void on_done(Identity& identity, const Outcome& outcome);
+  void on_bound(Identity& identity, const Outcome& outcome, const Procedure& procedure);
+  void on_unbound(const Identity& identity, const Outcome& outcome);
+  void recover(const Reaction& reaction);
+  void close_flow(const Cause& cause);
+
+  Device& device_;
+  Flow& flow_;
+  Listener& listener_;
+  Identities identities_;
+  Keepalive keepalive_;
+  Recovery recovery_;
+  RegistrarState registrar_;
+  std::unique_ptr<Procedure> procedure_;
+  Identity* in_hand_ = nullptr;  // The procedure's.
+  std::string service_route_;
+  Duration expires_;
+  Timer wait_;
+  bool start_unprotected_ = false;
+  bool flow_up_ = false;
+  bool flow_proven_ = false;  // RFC 5626 4.5: registered, and a keep-alive answered if any is sent.
+};
+
+}  // namespace imsreg::ue

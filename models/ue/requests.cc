@@ -1,0 +1,104 @@
+#include "models/ue/requests.h"
+
+#include "models/base/text.h"
+#include "models/sip/proxy.h"
+#include "models/ue/headers.h"
+
+namespace imsreg::ue {
+namespace {
+
+using sip::Header;
+
+constexpr std::string_view kAllow = "NOTIFY, OPTIONS";
+
+std::string_view usable_uri(const Identity& identity) {
+  return identity.barred ? identity.default_uri : identity.uri;
+}
+
+}  // namespace
+
+// RFC 3608 6.1: the P-CSCF's protected port, then the Service-Route.
+std::string Requests::preloaded_route() const {
+  const std::string_view rest = registration_.service_route();
+  return cat("<sip:", flow_.set_in_use()->sas.remote_server().text(), ";lr>",
+             rest.empty() ? "" : ", ", rest);
+}
+
+// K.2.1.4.1 lets the UE take any timed-out request as it takes a timed-out refresh, and TS 33.203
+// 7.4 advises it.
+void Requests::send(sip::Draft request, sip::ClientTransactions::OnFinal on_final) {
+  add_sec_agree(request, flow_.set_in_use());
+  flow_.send(std::move(request), flow_.set_in_use(), ";rport",
+             [this, next = std::move(on_final)](const sip::Message* response) {
+               next(response);
+               if (response != nullptr) return;
+               registration_.on_flow_failed(
+                   {"K.2.1.4.1", "a protected request went unanswered until Timer F"});
+             });
+}
+
+// 5.1.1.3 and K.2.1.2.3.
+void Requests::ensure_subscribed() {
+  if (!device_.config.subscribe || (subscription_ && !subscription_->ended())) return;
+  const std::string& identity = registration_.first_registered()->default_uri;
+  subscription_ = std::make_shared<regevent::Subscriber>(
+      device_.host, regevent::Subscriber::Target{identity, identity, preloaded_route(), "5.1.1.3"},
+      Random(device_.random.next()),
+      [this](sip::Draft request, std::string_view /*next_hop*/, Random /*random*/,
+             sip::ClientTransactions::OnFinal on_final) {
+        if (const Set* set = flow_.set_in_use()) {
+          request.add(Header::contact, dialog_contact(device_, *set));
+          send(std::move(request), std::move(on_final));
+        } else {
+          on_final(nullptr);
+        }
+      });
+  subscription_->subscribe();
+}
+
+void Requests::ping() {
+  const Identity* identity = registration_.first_registered();
+  std::string_view routes = registration_.service_route();
+  const auto scscf = sip::parse_uri(sip::uri_of(sip::take_item(routes, ',')));
+  if (identity == nullptr || flow_.set_in_use() == nullptr || !scscf) {
+    device_.host.report(Step{"ignored", {"TS 33.203 7.4.1a", "the UE is not registered"}});
+    return;
+  }
+  const std::string target = cat("sip:", scscf->at.host);
+  const std::string own = cat('<', usable_uri(*identity), '>');
+  sip::Draft request =
+      sip::new_request({.method = "OPTIONS",
+                        .uri = target,
+                        .from = cat(own, ";tag=", hex_digits<4>(device_.random.next())),
+                        .to = cat('<', target, '>'),
+                        .call_id = hex_digits<8>(device_.random.next()),
+                        .route = preloaded_route()});
+  request.add(Header::p_preferred_identity, own);
+  send(std::move(request), [this](const sip::Message* response) {
+    const bool ok = response != nullptr && response->is_success();
+    device_.host.report(ok ? Step{"ping_answered", {"RFC 3261 11.2", "the S-CSCF answered"}}
+                           : Step{"ping_failed", {"RFC 3261 11.2", "no 200 came back"}});
+  });
+}
+
+// RFC 3261 8.2 and 11.2.
+void Requests::on_request(sip::Request& request) {
+  const sip::Message& message = request.message();
+  if (message.method() != "NOTIFY" && message.method() != "OPTIONS") {
+    sip::Draft response = request.response(405);
+    response.add(Header::allow, kAllow);
+    request.reject(response, {"RFC 3261 8.2.1", "the UE does not know this method"});
+  } else if (sip::reject_unsupported(request, Header::require, {})) {
+    return;
+  } else if (message.method() == "OPTIONS") {
+    sip::Draft response = request.response(200);
+    response.add(Header::allow, kAllow);
+    request.respond(response);
+  } else if (!subscription_ || !subscription_->matches(message)) {
+    regevent::reject_stray_notify(request);
+  } else if (const auto info = subscription_->on_notify(request)) {
+    registration_.on_reginfo(*info);
+  }
+}
+
+}  // namespace imsreg::ue

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <functional>
+#include <list>
+#include <string>
+
+#include "models/ipsec/sa_set.h"
+
+namespace imsreg::ue {
+
+struct Set {
+  ipsec::SaSet sas;
+  std::uint32_t number = 0;
+  std::uint32_t initiator = 0;  // The set that carried the challenged REGISTER; 0 for none.
+  std::string security_server;  // Mirrored in Security-Verify.
+  SaState state = SaState::temporary;
+  Time expires{};
+  std::uint32_t transactions = 0;  // Begun on this set and not yet ended.
+  bool superseded = false;         // The P-CSCF is known to use a later set.
+  Timer timer;
+};
+
+// The UE's sets of security associations with one P-CSCF (5.1.1.5.1; TS 33.203 7.4.1a). It always
+// sends on the established one.
+class SaTable {
+ public:
+  // `on_expired` is told the number of a set whose lifetime has just ended.
+  SaTable(Host& host, std::function<void(std::uint32_t)> on_expired)
+      : host_(host), on_expired_(std::move(on_expired)) {}
+
+  [[nodiscard]] const std::list<Set>& sets() const { return sets_; }
+  Set* find(SaState state);
+  Set* find(std::uint32_t number);
+  Set* find_by_spi(std::uint32_t spi);
+
+  // A valid challenge.
+  Set& add_temporary(Set set, Duration reg_await_auth);
+  // The 200 to its answer; requires a temporary set.
+  void on_authenticated(Duration registration);
+  // The 200 to a REGISTER that was not challenged.
+  void on_refreshed(Duration registration);
+  void on_sip_message(const Set& set);
+  void on_transaction_ended(std::uint32_t number);
+
+  void remove(SaState state, const Cause& cause);
+  void clear(const Cause& cause);
+
+ private:
+  void remove_superseded();
+  void change(Set& set, SaState state, Time expires, const Cause& cause);
+
+  Host& host_;
+  std::function<void(std::uint32_t)> on_expired_;
+  std::list<Set> sets_;
+};
+
+}  // namespace imsreg::ue
