@@ -1,19 +1,12 @@
 #pragma once
 
+#include <cstdint>
 #include <variant>
+#include <vector>
 
-#include "models/base/bytes.h"
+#include "models/aka/milenage.h"
 
 namespace imsreg::aka {
-
-// What the card and the authentication centre share.
-struct Secret {
-  Octets<16> k{};
-  Octets<16> opc{};
-};
-
-// TS 35.206 4.1.
-Octets<16> derive_opc(const Octets<16>& k, const Octets<16>& op);
 
 // The freshness test. SQN is SEQ followed by `ind_bits` of index; the card accepts a SEQ above the
 // highest it has seen for that index and at most `max_ahead` above the highest of all.
@@ -40,6 +33,16 @@ class Usim {
 
   std::variant<Accepted, MacFailure, SyncFailure> authenticate(const Octets<16>& rand,
                                                                const Octets<16>& autn);
+
+ private:
+  [[nodiscard]] std::uint64_t sqn_ms() const;
+  bool accept_if_fresh(std::uint64_t sqn);
+
+  Secret secret_;
+  SqnWindow window_;
+  std::uint64_t initial_sqn_;
+  // The last SQN of each index that has been used. A full table would be 256 bytes a card.
+  std::vector<std::uint64_t> accepted_;
 };
 
 }  // namespace imsreg::aka
