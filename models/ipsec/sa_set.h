@@ -3,6 +3,8 @@
 #include <variant>
 
 #include "models/host/host.h"
+#include "models/ipsec/keys.h"
+#include "models/ipsec/sequence.h"
 #include "models/ipsec/suite.h"
 
 namespace imsreg::ipsec {
@@ -30,7 +32,8 @@ struct SaParameters {
 };
 
 // The SPI of a raw or UDP-encapsulated ESP packet; nothing for any other datagram, including
-// RFC 3948's keep-alive and non-ESP marker.
+// RFC 3948's keep-alive and non-ESP marker. The datagram is one that has arrived, so only its
+// destination port counts: a NAT may give clear SIP the source port 4500.
 std::optional<std::uint32_t> spi_of(const net::Datagram& datagram);
 
 // The four SAs of TS 33.203 7.1 as one end holds them: two outbound and two inbound.
@@ -49,10 +52,12 @@ class SaSet {
   // learned port_Uenc.
   void set_tunnel(const net::Endpoint& local, const net::Endpoint& remote);
   [[nodiscard]] std::optional<net::Endpoint> tunnel_remote() const;
+  // False without a tunnel that the mode needs, or once the sequence numbers are used up.
   [[nodiscard]] bool can_send() const;
 
   // `inner` goes from local_client() to remote_server(), or from local_server() to
-  // remote_client(); its ports choose the SA. Requires can_send().
+  // remote_client(); its ports choose the SA. Requires can_send(). For TCP the payload is the
+  // whole segment.
   net::Datagram protect(const net::Datagram& inner);
 
   // Checks the mode, the replay window, the ICV, and that the inner addresses and ports are those
@@ -61,6 +66,26 @@ class SaSet {
 
   // Reports SaKeyed for the two inbound SAs.
   void report_keys(Host& host, std::uint32_t set) const;
+
+ private:
+  // The two SAs at one local port.
+  struct Pair {
+    ReplayWindow inbound;
+    SequenceCounter outbound;
+  };
+  struct Tunnel {
+    net::Endpoint local;
+    net::Endpoint remote;
+  };
+
+  [[nodiscard]] Keys keys() const;
+  [[nodiscard]] bool encapsulated() const { return parameters_.mode == Mode::udp_enc_tun; }
+
+  SaParameters parameters_;
+  Salt salt_;
+  std::optional<Tunnel> tunnel_;
+  Pair at_client_;
+  Pair at_server_;
 };
 
 }  // namespace imsreg::ipsec

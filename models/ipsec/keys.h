@@ -1,0 +1,32 @@
+#pragma once
+
+#include "models/base/bytes.h"
+#include "models/ipsec/suite.h"
+
+// From AKA's CK and IK to ESP's keys (TS 33.203 annex I).
+namespace imsreg::ipsec {
+
+using Salt = Octets<4>;
+
+// For aes-gmac and aes-gcm; zeros for the other suites. It is the one part of the expansion that
+// costs enough to be worth keeping.
+Salt derive_salt(const Suite& suite, const Octets<16>& ck, const Octets<16>& ik);
+
+class Keys {
+ public:
+  Keys(const Suite& suite, const Octets<16>& ck, const Octets<16>& ik, const Salt& salt);
+
+  [[nodiscard]] const Suite& suite() const { return suite_; }
+  // Empty for a null algorithm. For aes-gmac and aes-gcm, the salt follows the key.
+  [[nodiscard]] ByteView integrity() const { return {integrity_.data(), integrity_size_}; }
+  [[nodiscard]] ByteView encryption() const { return {encryption_.data(), encryption_size_}; }
+
+ private:
+  Suite suite_;
+  Octets<20> integrity_{};
+  Octets<24> encryption_{};
+  std::size_t integrity_size_ = 0;
+  std::size_t encryption_size_ = 0;
+};
+
+}  // namespace imsreg::ipsec
