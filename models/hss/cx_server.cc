@@ -1,0 +1,257 @@
+#include "models/hss/cx_server.h"
+
+#include <algorithm>
+
+#include "models/base/text.h"
+#include "models/diameter/profile.h"
+#include "models/sip/values.h"
+
+namespace imsreg::hss {
+namespace {
+
+using diameter::AssignmentType;
+using diameter::AuthorizationType;
+using diameter::DeregistrationReason;
+
+constexpr std::string_view kUnknownUser = "no subscription has this private user identity";
+constexpr std::string_view kMismatch = "the public user identity is not one of this subscriber's";
+
+std::optional<std::uint32_t> set_of(const Subscription& subscription, std::string_view impu) {
+  const std::string wanted = sip::address_of_record(impu);
+  for (const PublicIdentity& identity : subscription.identities) {
+    if (!wanted.empty() && sip::address_of_record(identity.uri) == wanted) {
+      return identity.implicit_set;
+    }
+  }
+  return std::nullopt;
+}
+
+bool is_wholly_barred(const Subscription& subscription, std::uint32_t set) {
+  return std::none_of(
+      subscription.identities.begin(), subscription.identities.end(),
+      [&](const PublicIdentity& one) { return one.implicit_set == set && !one.barred; });
+}
+
+diameter::Capabilities capabilities(const Subscription& subscription) {
+  return {subscription.mandatory_capabilities, subscription.optional_capabilities};
+}
+
+diameter::AuthData auth_data(const aka::Vector& vector) {
+  Bytes challenge = to_bytes(vector.rand);
+  append(challenge, vector.autn);
+  return {std::string(diameter::kAkaScheme), std::move(challenge), to_bytes(vector.xres),
+          to_bytes(vector.ck), to_bytes(vector.ik)};
+}
+
+}  // namespace
+
+bool CxServer::Record::is_registered(std::uint32_t set) const {
+  return std::find(registered.begin(), registered.end(), set) != registered.end();
+}
+
+CxServer::CxServer(Host& host, const Config& config, const Subscribers& subscribers,
+                   SendRtr send_rtr)
+    : host_(host),
+      config_(config),
+      subscribers_(subscribers),
+      send_rtr_(std::move(send_rtr)),
+      random_(host.random("subscribers")) {}
+
+// The SQNs go back to where they began, but no RAND is drawn twice.
+void CxServer::restart() {
+  records_.clear();
+  random_ = random_.fork("restart");
+}
+
+// TS 29.228 6.1.1.1, by its steps.
+diameter::Uaa CxServer::authorise(const diameter::Uar& request) const {
+  constexpr std::string_view kClause = "TS 29.228 6.1.1.1";
+  const std::string& impi = request.user_name;
+  // Steps 1 to 4.
+  const auto subscription = subscribers_.find(impi);
+  if (!subscription) return {refuse(diameter::kUserUnknown, {kClause, kUnknownUser}, impi)};
+  const auto set = set_of(*subscription, request.public_identity);
+  if (!set) return {refuse(diameter::kIdentitiesDontMatch, {kClause, kMismatch}, impi)};
+  if (is_wholly_barred(*subscription, *set)) {
+    return {refuse(diameter::kAuthorizationRejected,
+                   {kClause, "every identity of the implicit registration set is barred"}, impi)};
+  }
+
+  // Steps 5 and 6. Every subscriber may roam.
+  const auto found = records_.find(impi);
+  const Record* record = found != records_.end() ? &found->second : nullptr;
+  const bool assigned = record != nullptr && record->server != nullptr;
+  switch (request.type) {
+    case AuthorizationType::registration_and_capabilities:
+      return {diameter::kSuccess, {}, capabilities(*subscription)};
+    case AuthorizationType::registration:
+      if (assigned) return {diameter::kSubsequentRegistration, record->server->first};
+      return {diameter::kFirstRegistration, {}, capabilities(*subscription)};
+    case AuthorizationType::de_registration:
+      if (assigned && (record->is_registered(*set) || record->pending == set)) {
+        return {diameter::kSuccess, record->server->first};
+      }
+      return {refuse(diameter::kIdentityNotRegistered,
+                     {kClause, "the identity to deregister is not registered"}, impi)};
+  }
+  return {refuse(diameter::kUnableToComply, {kClause, "the authorization type is unknown"}, impi)};
+}
+
+// TS 29.228 6.3.1, by its steps.
+diameter::Maa CxServer::authenticate(const diameter::Mar& request, std::string_view origin) {
+  constexpr std::string_view kClause = "TS 29.228 6.3.1";
+  const std::string& impi = request.user_name;
+  // Steps 1 to 3.
+  const auto subscription = subscribers_.find(impi);
+  if (!subscription) return {refuse(diameter::kUserUnknown, {kClause, kUnknownUser}, impi)};
+  const auto set = set_of(*subscription, request.public_identity);
+  if (!set) return {refuse(diameter::kIdentitiesDontMatch, {kClause, kMismatch}, impi)};
+
+  // Step 4.
+  if (request.data.scheme != diameter::kAkaScheme) {
+    return {refuse(diameter::kAuthSchemeNotSupported,
+                   {kClause, "the subscriber authenticates by IMS AKA only"}, impi)};
+  }
+  Record& record = record_of(impi, *subscription);
+  if (!request.data.authorization.empty()) {
+    if (record.has_other_server(request.server_name)) {
+      return {refuse(diameter::kUnableToComply,
+                     {kClause, "only the assigned S-CSCF may ask to resynchronise"}, impi)};
+    }
+    if (!record.vectors.resynchronise(*subscription, request.data.authorization)) {
+      return {refuse(diameter::kUnableToComply,
+                     {"TS 33.203 6.1.3", "the AUTS was not made with the subscriber's key"}, impi)};
+    }
+    host_.report(Step{"resynchronised",
+                      {"TS 33.203 6.1.3", "the AUTS is genuine, so SQN now follows the card's"},
+                      impi});
+  }
+
+  // Step 5.
+  if (record.has_other_server(request.server_name)) {
+    cancel_old_server(record, request, *subscription, *set);
+  }
+  store_server(record, request.server_name, origin);
+  record.pending = record.is_registered(*set) ? std::nullopt : set;
+  return {diameter::kSuccess, impi, request.public_identity,
+          auth_data(record.vectors.next(*subscription))};
+}
+
+// TS 29.228 8.1.1, without restoration procedures.
+void CxServer::cancel_old_server(Record& record, const diameter::Mar& request,
+                                 const Subscription& subscription, std::uint32_t set) {
+  host_.report(Step{"scscf_replaced",
+                    {"TS 29.228 8.1.1", "another S-CSCF is now authenticating the user"},
+                    request.server_name});
+  diameter::Rtr moved{request.user_name, {}, DeregistrationReason::new_server_assigned};
+  diameter::Rtr others{request.user_name, {}, DeregistrationReason::server_change};
+  for (const PublicIdentity& identity : subscription.identities) {
+    if (!record.is_registered(identity.implicit_set)) continue;
+    (identity.implicit_set == set ? moved : others).public_identities.push_back(identity.uri);
+  }
+  if (!moved.public_identities.empty()) terminate(record, moved);
+  if (!others.public_identities.empty()) terminate(record, others);
+  record.registered.clear();
+}
+
+// TS 29.228 6.1.2.1. A request's identity stands for its implicit registration set (6.5.1).
+diameter::Saa CxServer::assign(const diameter::Sar& request, std::string_view origin) {
+  constexpr std::string_view kClause = "TS 29.228 6.1.2.1";
+  const std::string& impi = request.user_name;
+  const auto subscription = subscribers_.find(impi);
+  if (!subscription) return {refuse(diameter::kUserUnknown, {kClause, kUnknownUser}, impi)};
+  const auto set = set_of(*subscription, request.public_identity);
+  if (!set) return {refuse(diameter::kIdentitiesDontMatch, {kClause, kMismatch}, impi)};
+
+  Record& record = record_of(impi, *subscription);
+  if (record.has_other_server(request.server_name)) {
+    return {.result = refuse(diameter::kIdentityAlreadyRegistered,
+                             {"TS 29.228 8.1.2", "the user is assigned to another S-CSCF"}, impi),
+            .server_name = record.server->first};
+  }
+
+  diameter::Saa answer{diameter::kSuccess, impi};
+  switch (request.type) {
+    case AssignmentType::registration:
+    case AssignmentType::re_registration:
+      store_server(record, request.server_name, origin);
+      if (!record.is_registered(*set)) record.registered.push_back(*set);
+      if (!request.user_data_available) answer = download(request, *subscription, *set);
+      break;
+    case AssignmentType::timeout_deregistration_store_server_name:
+    case AssignmentType::user_deregistration_store_server_name:
+      answer.result = diameter::kServerNameNotStored;
+      [[fallthrough]];
+    case AssignmentType::timeout_deregistration:
+    case AssignmentType::user_deregistration:
+    case AssignmentType::administrative_deregistration:
+    case AssignmentType::deregistration_too_much_data:
+      std::erase(record.registered, *set);
+      break;
+    case AssignmentType::authentication_failure:
+    case AssignmentType::authentication_timeout:
+      break;
+    default:
+      return {refuse(diameter::kErrorInAssignmentType,
+                     {"TS 29.228 8.1.3", "this HSS serves registered users only"}, impi)};
+  }
+  if (record.pending == set) record.pending.reset();
+  record.release_server_if_idle();
+  return answer;
+}
+
+// TS 29.228 6.6. No charging function is simulated; the names only fill the headers.
+diameter::Saa CxServer::download(const diameter::Sar& request, const Subscription& subscription,
+                                 std::uint32_t set) const {
+  diameter::Profile profile{request.user_name};
+  for (const PublicIdentity& identity : subscription.identities) {
+    if (identity.implicit_set != set) continue;
+    profile.identities.push_back({identity.uri, identity.display_name, identity.barred});
+  }
+  return {diameter::kSuccess,
+          request.user_name,
+          diameter::write_profile(profile),
+          {cat("aaa://ocf.", config_.domain), cat("aaa://cdf.", config_.domain)}};
+}
+
+// TS 29.228 6.1.3.1.
+bool CxServer::deregister(std::string_view impi, bool may_return) {
+  const auto found = records_.find(std::string(impi));
+  if (found == records_.end() || found->second.registered.empty()) return false;
+  Record& record = found->second;
+  host_.report(Step{"deregistered",
+                    {"TS 29.228 6.1.3.1", may_return ? "the user is to be given an S-CSCF anew"
+                                                     : "the operator has ended the registration"},
+                    impi});
+  terminate(record, {found->first,
+                     {},
+                     may_return ? DeregistrationReason::server_change
+                                : DeregistrationReason::permanent_termination});
+  record.registered.clear();
+  record.pending.reset();
+  record.release_server_if_idle();
+  return true;
+}
+
+void CxServer::terminate(Record& record, const diameter::Rtr& request) {
+  send_rtr_(record.server->second, request, Random(record.sessions.next()));
+}
+
+CxServer::Record& CxServer::record_of(const std::string& impi, const Subscription& subscription) {
+  const Random random = random_.fork(impi);
+  return records_
+      .try_emplace(impi, Record{Vectors(subscription, random.fork("rand")), random.fork("session")})
+      .first->second;
+}
+
+void CxServer::store_server(Record& record, const std::string& name, std::string_view origin) {
+  record.server = &*servers_.insert_or_assign(name, origin).first;
+}
+
+diameter::Result CxServer::refuse(diameter::Result result, const Cause& cause,
+                                  std::string_view impi) const {
+  host_.report(Step{"refused", cause, impi});
+  return result;
+}
+
+}  // namespace imsreg::hss

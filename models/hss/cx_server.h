@@ -1,0 +1,71 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <optional>
+#include <string>
+#include <unordered_map>
+#include <vector>
+
+#include "models/diameter/cx.h"
+#include "models/host/host.h"
+#include "models/hss/vectors.h"
+
+namespace imsreg::hss {
+
+// What the HSS does with each Cx request (TS 29.228 6.1 and 6.3), and the state that this leaves.
+class CxServer {
+ public:
+  using SendRtr = std::function<void(std::string_view to, const diameter::Rtr&, Random)>;
+
+  CxServer(Host& host, const Config& config, const Subscribers& subscribers, SendRtr send_rtr);
+
+  // `origin` is the sender's DiameterIdentity.
+  [[nodiscard]] diameter::Uaa authorise(const diameter::Uar& request) const;
+  diameter::Maa authenticate(const diameter::Mar& request, std::string_view origin);
+  diameter::Saa assign(const diameter::Sar& request, std::string_view origin);
+  bool deregister(std::string_view impi, bool may_return);
+
+  void restart();
+
+ private:
+  using Servers = std::map<std::string, std::string>;  // Server-Name to DiameterIdentity.
+
+  // Exists from a subscriber's first MAR or SAR on.
+  struct Record {
+    Vectors vectors;
+    Random sessions;
+    // All of a subscription's identities have the same S-CSCF.
+    const Servers::value_type* server = nullptr;
+    std::vector<std::uint32_t> registered;  // Implicit registration sets.
+    // The set whose authentication is pending. An S-CSCF has one challenge out per user.
+    std::optional<std::uint32_t> pending;
+
+    [[nodiscard]] bool is_registered(std::uint32_t set) const;
+    [[nodiscard]] bool has_other_server(std::string_view name) const {
+      return server != nullptr && server->first != name;
+    }
+    void release_server_if_idle() {
+      if (registered.empty() && !pending) server = nullptr;
+    }
+  };
+
+  Record& record_of(const std::string& impi, const Subscription& subscription);
+  void store_server(Record& record, const std::string& name, std::string_view origin);
+  void cancel_old_server(Record& record, const diameter::Mar& request,
+                         const Subscription& subscription, std::uint32_t set);
+  void terminate(Record& record, const diameter::Rtr& request);
+  [[nodiscard]] diameter::Saa download(const diameter::Sar& request,
+                                       const Subscription& subscription, std::uint32_t set) const;
+  diameter::Result refuse(diameter::Result result, const Cause& cause, std::string_view impi) const;
+
+  Host& host_;
+  const Config& config_;
+  const Subscribers& subscribers_;
+  SendRtr send_rtr_;
+  Random random_;
+  Servers servers_;
+  std::unordered_map<std::string, Record> records_;  // By IMPI.
+};
+
+}  // namespace imsreg::hss
