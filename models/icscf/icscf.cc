@@ -1,0 +1,198 @@
+#include "models/icscf/icscf.h"
+
+#include <algorithm>
+
+#include "models/base/text.h"
+#include "models/icscf/selection.h"
+#include "models/sip/proxy.h"
+
+namespace imsreg::icscf {
+namespace {
+
+using diameter::AuthorizationType;
+using sip::Header;
+
+bool is_deregistration(const sip::Message& request) {
+  const auto contacts = request.list(Header::contact);
+  return !contacts.empty() &&
+         std::all_of(contacts.begin(), contacts.end(), [&](std::string_view value) {
+           const auto contact = sip::parse_name_addr(value).value_or(sip::NameAddr{});
+           return sip::contact_expiry(request, contact) == Duration::zero();
+         });
+}
+
+// 5.3.1.2.
+diameter::Uar uar_for(const sip::Message& request, const sip::Params& credentials,
+                      std::string_view home) {
+  diameter::Uar uar{
+      .user_name = credentials.text("username"),
+      .public_identity = sip::address_of_record(sip::uri_of(request.value(Header::to))),
+      .visited_network =
+          sip::unquote(sip::parse_parameterised(request.first(Header::p_visited_network_id)).token),
+      .type = is_deregistration(request) ? AuthorizationType::de_registration
+                                         : AuthorizationType::registration};
+  if (uar.user_name.empty()) uar.user_name = diameter::derived_user_name(uar.public_identity);
+  if (uar.visited_network.empty()) uar.visited_network = home;
+  return uar;
+}
+
+std::string_view host_of(std::string_view uri) {
+  return sip::parse_uri(uri).value_or(sip::Uri{}).at.host;
+}
+
+}  // namespace
+
+struct Icscf::Attempt {
+  sip::Incoming request;
+  sip::Draft copy;
+  diameter::Uar uar;
+  bool may_reselect = false;
+  std::vector<std::string> tried;  // Host names.
+
+  [[nodiscard]] Random random(std::string_view purpose) const {
+    return request->random().fork(purpose).fork(tried.size());
+  }
+};
+
+Icscf::Icscf(Host& host, const Config& config, net::Address address)
+    : host_(host),
+      config_(config),
+      sip_(host, address, config.host_name, config.timers.core),
+      hss_(host, {config.host_name, config.domain, address, config.cx_timeout}) {}
+
+void Icscf::start() {
+  sip_.start();
+  hss_.connect(config_.hss);
+}
+
+void Icscf::restart() {
+  sip_.restart();
+  hss_.connect(config_.hss);
+}
+
+void Icscf::on_stream_open(StreamId stream, const net::Endpoint& /*remote*/) {
+  hss_.on_stream_open(stream);
+}
+
+void Icscf::on_stream_data(StreamId stream, ByteView data) { hss_.on_stream_data(stream, data); }
+
+void Icscf::on_stream_closed(StreamId stream) { hss_.on_stream_closed(stream); }
+
+void Icscf::on_datagram(const net::Datagram& datagram) {
+  const sip::Incoming request = sip_.receive(datagram);
+  if (!request) return;
+  const sip::Message& message = request->message();
+  if (message.method() != "REGISTER") {
+    request->reject(501, {"RFC 3261 21.5.2", "this I-CSCF routes nothing but REGISTER"});
+  } else if (!is_trusted(message, datagram.source.address)) {
+    request->reject(403, {"5.3.1.2", "the REGISTER does not come from a trusted network"});
+  } else if (!iequals(host_of(message.request_uri()), config_.domain) &&
+             !sip_.is_own(message.request_uri())) {
+    request->reject(404, {"RFC 3261 21.4.5", "the REGISTER is for another domain"});
+  } else {
+    on_register(request);
+  }
+}
+
+// The trust domain is the network elements, which are all that have host names.
+bool Icscf::is_trusted(const sip::Message& request, const net::Address& source) const {
+  const sip::Via via = sip::parse_via(request.first(Header::via)).value_or(sip::Via{});
+  return host_.resolve(via.sent_by.host) == source;
+}
+
+// 5.3.1.1 and 5.3.1.2: a stateful proxy that asks the HSS about every REGISTER.
+void Icscf::on_register(const sip::Incoming& request) {
+  auto copy = sip::copy_to_forward(*request);
+  if (!copy) return;
+  const sip::Message& message = request->message();
+  if (sip_.is_own(sip::uri_of(message.first(Header::route)))) copy->remove_first(Header::route);
+
+  const auto credentials =
+      sip::parse_digest(message.value(Header::authorization)).value_or(sip::Params());
+  diameter::Uar uar = uar_for(message, credentials, config_.domain);
+  // Another S-CSCF would have no binding to remove, and would not know a protected user.
+  const bool may_reselect =
+      uar.type == AuthorizationType::registration &&
+      (config_.reselect_protected || !iequals(credentials.get("integrity-protected"), "yes"));
+  query(
+      std::make_shared<Attempt>(Attempt{request, std::move(*copy), std::move(uar), may_reselect}));
+}
+
+void Icscf::query(const Shared& attempt) {
+  hss_.ask(attempt->uar, attempt->random("session"),
+           [this, attempt](const diameter::Uaa* answer) { on_uaa(attempt, answer); });
+}
+
+// TS 29.228 6.1.1.1, and the failures of 5.3.1.3.
+void Icscf::on_uaa(const Shared& attempt, const diameter::Uaa* answer) {
+  sip::Request& request = *attempt->request;
+  if (answer != nullptr && diameter::refuses_user(answer->result)) {
+    request.reject(403, {"5.3.1.3", answer->result == diameter::kIdentityNotRegistered
+                                        ? "the HSS knows of no registration to end"
+                                        : "the HSS does not let this user register"});
+    return;
+  }
+  if (answer == nullptr || !answer->result.is_success()) {
+    request.reject(480, {"5.3.1.3", "the HSS could not say which S-CSCF serves the user"});
+    return;
+  }
+  const bool first = attempt->tried.empty();
+  if (first && !answer->server_name.empty()) {
+    forward(attempt, answer->server_name, {});
+    return;
+  }
+  const auto ranked = rank(config_.scscfs, answer->capabilities, attempt->tried);
+  if (ranked.empty() && first) {
+    request.reject(600, {"5.3.1.3", "no S-CSCF has the capabilities that the user needs"});
+  } else if (ranked.empty()) {
+    request.reject(504, {"5.3.1.3", "no other S-CSCF has the capabilities that the user needs"});
+  } else {
+    const std::string& chosen = ranked.front()->host_name;
+    host_.report(
+        first ? Step{"scscf_selected",
+                     {"5.3.1.2", "the user has no S-CSCF yet, and this one fits best"},
+                     chosen}
+              : Step{"scscf_reselected",
+                     {"5.3.1.3", "the last S-CSCF failed, and this one fits best of the rest"},
+                     chosen});
+    forward(attempt, cat("sip:", chosen, ':', sip::kPort), answer->capabilities);
+  }
+}
+
+void Icscf::forward(const Shared& attempt, std::string_view server_name,
+                    const diameter::Capabilities& capabilities) {
+  attempt->tried.emplace_back(host_of(server_name));
+  const auto hop = sip_.hop_to(server_name);
+  if (!hop) {
+    on_failure(attempt);
+    return;
+  }
+  const std::size_t others =
+      attempt->may_reselect ? rank(config_.scscfs, capabilities, attempt->tried).size() : 0;
+  attempt->copy.set_request_uri(server_name);
+  sip_.send(
+      attempt->copy, *hop, attempt->random("branch"),
+      [this, attempt](const sip::Message* response) {
+        if (sip::calls_for_failover(response)) {
+          on_failure(attempt);
+        } else {
+          attempt->request->respond(sip::copy_to_return(*response));
+        }
+      },
+      sip::failover_patience(*attempt->request, host_.now(), config_.failover_timeout, 1 + others));
+}
+
+// 5.3.1.3: the S-CSCF was silent, or answered 3xx or 480.
+void Icscf::on_failure(const Shared& attempt) {
+  if (!attempt->may_reselect) {
+    attempt->request->reject(
+        504, {"5.3.1.3", "the user's S-CSCF failed, and no other could act on this REGISTER"});
+  } else if (rank(config_.scscfs, {}, attempt->tried).empty()) {
+    attempt->request->reject(504, {"5.3.1.3", "the S-CSCF failed, and no other is left to try"});
+  } else {
+    attempt->uar.type = AuthorizationType::registration_and_capabilities;
+    query(attempt);
+  }
+}
+
+}  // namespace imsreg::icscf

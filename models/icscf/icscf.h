@@ -1,0 +1,43 @@
+#pragma once
+
+#include <memory>
+
+#include "models/diameter/peer.h"
+#include "models/host/element.h"
+#include "models/icscf/config.h"
+#include "models/sip/core_stack.h"
+
+namespace imsreg::icscf {
+
+// The home network's entry point: it finds the S-CSCF for each REGISTER (5.3.1).
+class Icscf : public Element {
+ public:
+  Icscf(Host& host, const Config& config, net::Address address);
+
+  void start() override;
+  void restart() override;
+  void on_datagram(const net::Datagram& datagram) override;
+  void on_stream_open(StreamId stream, const net::Endpoint& remote) override;
+  void on_stream_data(StreamId stream, ByteView data) override;
+  void on_stream_closed(StreamId stream) override;
+
+ private:
+  // One REGISTER on its way, owned by whatever it is waiting for.
+  struct Attempt;
+  using Shared = std::shared_ptr<Attempt>;
+
+  [[nodiscard]] bool is_trusted(const sip::Message& request, const net::Address& source) const;
+  void on_register(const sip::Incoming& request);
+  void query(const Shared& attempt);
+  void on_uaa(const Shared& attempt, const diameter::Uaa* answer);
+  void forward(const Shared& attempt, std::string_view server_name,
+               const diameter::Capabilities& capabilities);
+  void on_failure(const Shared& attempt);
+
+  Host& host_;
+  const Config& config_;
+  sip::CoreStack sip_;
+  diameter::Peer hss_;
+};
+
+}  // namespace imsreg::icscf
