@@ -1,0 +1,171 @@
+#include "models/scscf/aka_authenticator.h"
+
+#include "models/base/text.h"
+
+namespace imsreg::scscf {
+namespace {
+
+using diameter::AssignmentType;
+using sip::Header;
+
+constexpr std::size_t kAutsSize = 14;
+
+bool is_complete(const diameter::AuthData& vector) {
+  return vector.scheme == diameter::kAkaScheme && vector.authenticate.size() == 32 &&
+         !vector.authorization.empty() && vector.ck.size() == 16 && vector.ik.size() == 16;
+}
+
+}  // namespace
+
+// 5.4.1.2.1.
+void AkaAuthenticator::challenge(const Register& request, const Cause& cause) {
+  // No vector is spent on a REGISTER that is bound to fail.
+  if (reject_too_brief(*request, context_.config)) return;
+  if (challenges_.erase(request->impi) != 0) {
+    context_.host.report(Step{
+        "challenge_abandoned",
+        {"TS 33.203 6.1.2.3", "a new REGISTER is challenged, so the last challenge has failed"},
+        request->impi});
+  }
+  fetch_vector(request, cause, {});
+}
+
+// TS 33.203 6.1.1: a vector serves one challenge, so none is stored.
+void AkaAuthenticator::fetch_vector(const Register& request, const Cause& cause,
+                                    const Bytes& rand_and_auts) {
+  const diameter::Mar mar{
+      request->impi,
+      request->impu,
+      context_.uri,
+      {.scheme = std::string(diameter::kAkaScheme), .authorization = rand_and_auts}};
+  context_.hss.ask(
+      mar, request->random("mar"),
+      [this, request, cause, resynchronising = !rand_and_auts.empty()](const diameter::Maa* maa) {
+        if (resynchronising && maa != nullptr && maa->result == diameter::kUnableToComply) {
+          refuse(*request, {"TS 33.203 6.1.3", "the HSS did not accept the AUTS"});
+        } else if (!reject_for_hss(*request, maa != nullptr ? &maa->result : nullptr)) {
+          send_challenge(*request, cause, maa->data);
+        }
+      });
+}
+
+void AkaAuthenticator::send_challenge(const RegisterRequest& request, const Cause& cause,
+                                      const diameter::AuthData& vector) {
+  if (!is_complete(vector)) {
+    request.incoming->reject(500, {"TS 33.203 6.1.1", "the HSS sent no whole AKA vector"});
+    return;
+  }
+  const Config& config = context_.config;
+  const auto entry = challenges_.try_emplace(request.impi).first;
+  Challenge& challenge = entry->second;
+  challenge.impu = request.impu;
+  std::copy_n(vector.authenticate.begin(), 16, challenge.nonce.rand.begin());
+  std::copy_n(vector.authenticate.begin() + 16, 16, challenge.nonce.autn.begin());
+  challenge.xres = vector.authorization;
+  challenge.call_id = request.call_id;
+  challenge.reg_await_auth.start(context_.host, config.timers.reg_await_auth,
+                                 [this, impi = &entry->first] { time_out(std::string(*impi)); });
+
+  sip::Draft response = request.response(401, config);
+  response.add(Header::www_authenticate,
+               cat("Digest realm=", sip::quote(config.domain), ", nonce=\"",
+                   aka::encode_nonce(challenge.nonce), "\", algorithm=", aka::kAlgorithm,
+                   config.qop ? ", qop=\"auth\"" : "", ", ik=\"", to_hex(vector.ik), "\", ck=\"",
+                   to_hex(vector.ck), '"'));
+  if (request.path_has_ob) response.add(Header::supported, "outbound");  // K.2.3.2.1 step 6b.
+  context_.host.report(Step{"challenged", cause, request.impi});
+  request.incoming->respond(response);
+}
+
+const AkaAuthenticator::Challenge* AkaAuthenticator::running(const std::string& impi) const {
+  const auto found = challenges_.find(impi);
+  return found == challenges_.end() ? nullptr : &found->second;
+}
+
+// A UE that rejects a challenge has no keys from it, so only then may the answer be unprotected.
+bool AkaAuthenticator::answers(const RegisterRequest& request, const Challenge& challenge) {
+  return (request.integrity_protected || reports_failure(request)) &&
+         request.credentials.get("nonce") == aka::encode_nonce(challenge.nonce);
+}
+
+bool AkaAuthenticator::reports_failure(const RegisterRequest& request) {
+  const sip::Params& credentials = request.credentials;
+  return credentials.has("auts") ||
+         (!credentials.get("nonce").empty() && credentials.get("response").empty());
+}
+
+AkaAuthenticator::Challenge AkaAuthenticator::take(const std::string& impi) {
+  Challenge challenge = std::move(challenges_.extract(impi).mapped());
+  challenge.reg_await_auth.stop();
+  return challenge;
+}
+
+bool AkaAuthenticator::verify(const Register& request, const Challenge& challenge) {
+  const sip::Params& credentials = request->credentials;
+  if (credentials.has("auts")) {
+    const auto auts = from_base64(credentials.get("auts"));
+    if (!auts || auts->size() != kAutsSize) {
+      refuse(*request, {"RFC 3310 3.4", "the auts parameter is not an AUTS"});
+      return false;
+    }
+    Bytes rand_and_auts = to_bytes(challenge.nonce.rand);
+    append(rand_and_auts, *auts);
+    fetch_vector(request, {"TS 33.203 6.1.3", "the HSS has made a vector that fits the card's SQN"},
+                 rand_and_auts);
+  } else if (credentials.get("response").empty()) {
+    refuse(*request, {"TS 33.203 6.1.2.2", "the UE could not verify the network's MAC"});
+  } else if (!iequals(credentials.get("algorithm"), aka::kAlgorithm)) {
+    refuse(*request, {"5.4.1.2.2", "the answer's algorithm is not AKAv1-MD5"});
+  } else if (!is_expected(*request, challenge)) {
+    refuse(*request, {"TS 33.203 6.1.2.1", "the response is not the one that XRES gives"});
+  } else {
+    context_.host.report(Step{
+        "authenticated", {"5.4.1.2.2", "the response is the one that XRES gives"}, request->impi});
+    return true;
+  }
+  return false;
+}
+
+// RFC 3310 3.3. The digest covers the `uri` that the UE wrote; the I-CSCF has since changed the
+// Request-URI. RFC 2617 3.2.2 lets a client leave out a qop that was offered.
+bool AkaAuthenticator::is_expected(const RegisterRequest& request,
+                                   const Challenge& challenge) const {
+  const sip::Params& credentials = request.credentials;
+  const std::string_view qop = credentials.get("qop");
+  if (!qop.empty() && !(context_.config.qop && qop == "auth")) return false;
+  return credentials.get("response") ==
+         aka::digest_response({.username = request.impi,
+                               .realm = context_.config.domain,
+                               .password = challenge.xres,
+                               .method = "REGISTER",
+                               .uri = credentials.text("uri"),
+                               .nonce = credentials.get("nonce"),
+                               .qop = qop,
+                               .nc = credentials.get("nc"),
+                               .cnonce = credentials.text("cnonce")});
+}
+
+void AkaAuthenticator::refuse(const RegisterRequest& request, const Cause& cause) {
+  fail(request.impi, request.impu, AssignmentType::authentication_failure, request.random("sar"),
+       cause);
+  request.incoming->respond(request.response(403, context_.config));
+}
+
+void AkaAuthenticator::time_out(const std::string& impi) {
+  const Challenge challenge = take(impi);
+  fail(impi, challenge.impu, AssignmentType::authentication_timeout,
+       context_.host.random("timeout").fork(impi).fork(as_text(challenge.nonce.rand)),
+       {"TS 33.203 6.1.2.3", "reg-await-auth ran out before the challenge was answered"});
+}
+
+// TS 33.203 6.1.1: a registration outlives a failed authentication, or anybody could end it.
+void AkaAuthenticator::fail(const std::string& impi, const std::string& impu, AssignmentType type,
+                            Random random, const Cause& cause) {
+  context_.host.report(Step{"authentication_failed", cause, impi});
+  User* user = context_.users.find(impi);
+  if (user != nullptr && user->find_set(impu) != nullptr) return;
+  context_.host.report(RegistrationChanged{RegistrationState::failed, impu, {}, cause});
+  context_.tell_hss(impi, impu, type, random);
+}
+
+}  // namespace imsreg::scscf

@@ -1,0 +1,270 @@
+#include "models/scscf/registrar.h"
+
+#include <algorithm>
+
+#include "models/base/text.h"
+
+// Step numbers are those of 5.4.1.2.2. Step 1, identifying the user, is read_register().
+namespace imsreg::scscf {
+namespace {
+
+using diameter::AssignmentType;
+using regevent::ContactEvent;
+using sip::Header;
+
+// Of one implicit registration set, each outbound flow being one.
+constexpr std::size_t kMaxBindings = 16;
+
+bool has_unknown_contact(const RegisterRequest& request, const User& user) {
+  return std::any_of(request.contacts.begin(), request.contacts.end(), [&](const auto& contact) {
+    return contact.expires > 0s && contact.flow == 0 &&
+           !user.any_binding([&](const Binding& binding) { return contact.names(binding); });
+  });
+}
+
+bool binds_flow(const RegisterRequest& request) {
+  return std::any_of(request.contacts.begin(), request.contacts.end(),
+                     [](const auto& contact) { return contact.expires > 0s && contact.flow != 0; });
+}
+
+std::string associated_uris(const ImplicitSet& set) {
+  std::string value;
+  for (const diameter::ProfileIdentity& identity : set.identities) {
+    if (identity.barred) continue;
+    if (!value.empty()) value += ", ";
+    if (!identity.display_name.empty()) value += cat(sip::quote(identity.display_name), ' ');
+    value += cat('<', identity.uri, '>');
+  }
+  return value;
+}
+
+}  // namespace
+
+void Registrar::on_register(const sip::Incoming& incoming) {
+  const Register request = read_register(incoming, context_.config);
+  if (!request) return;
+  const auto* running = aka_.running(request->impi);
+  if (running != nullptr && AkaAuthenticator::answers(*request, *running)) {
+    on_answer(request, *running);
+  } else if (request->integrity_protected) {
+    on_protected(request, running != nullptr);
+  } else {
+    aka_.challenge(request, {"5.4.1.2.1", "an unprotected REGISTER is always challenged"});
+  }
+}
+
+// The clause's first case: no authentication is going on, or none that this REGISTER knows of.
+void Registrar::on_protected(const Register& request, bool challenge_is_running) {
+  const User* user = context_.users.find(request->impi);
+  if (user == nullptr && challenge_is_running) {
+    aka_.challenge(request, {"TS 33.203 6.1.2.3", "this answers a challenge that was replaced"});
+    return;
+  }
+  if (user == nullptr) {
+    request->incoming->reject(
+        500, {"5.4.1.2.3A", "the REGISTER is protected, but this S-CSCF does not know the user"});
+    return;
+  }
+  // Step 2.
+  if (const auto cause = reason_to_challenge(*request, *user, challenge_is_running)) {
+    aka_.challenge(request, *cause);
+    return;
+  }
+  if (has_unknown_contact(*request, *user)) {
+    request->incoming->reject(
+        403, {"5.4.1.2.2", "a new contact without a reg-id needs an initial registration"});
+    return;
+  }
+  // Step 3. Step 4 removes P-Access-Network-Info from a request that goes no further.
+  proceed(request, Proof::protection);
+}
+
+// A deregistration or a fetch is believed for its protection: it gains the sender no more time.
+std::optional<Cause> Registrar::reason_to_challenge(const RegisterRequest& request,
+                                                    const User& user,
+                                                    bool challenge_is_running) const {
+  if (AkaAuthenticator::reports_failure(request)) {
+    return Cause{"TS 33.203 6.1.2.3", "the UE rejects a challenge that is no longer running"};
+  }
+  if (!request.binds()) return std::nullopt;
+  if (challenge_is_running) {
+    return Cause{"TS 33.203 6.1.2.3", "this REGISTER does not answer the running challenge"};
+  }
+  if (user.must_reauthenticate) {
+    return Cause{"5.4.1.6", "the network has asked for a new authentication"};
+  }
+  const std::optional<Duration>& age = context_.config.reauthenticate;
+  if (age && context_.host.now() - user.authenticated >= *age) {
+    return Cause{"5.4.1.2.2", "by this S-CSCF's policy the last authentication is too old"};
+  }
+  return std::nullopt;
+}
+
+// The second case: reg-await-auth is running.
+void Registrar::on_answer(const Register& request, const AkaAuthenticator::Challenge& running) {
+  // Step 2.
+  if (request->call_id != running.call_id) {
+    request->incoming->reject(403, {"5.4.1.2.2", "the answer's Call-ID is not the challenge's"});
+    return;
+  }
+  // Step 3.
+  const AkaAuthenticator::Challenge challenge = aka_.take(request->impi);
+  // Steps 4 and 5.
+  if (aka_.verify(request, challenge)) proceed(request, Proof::authentication);
+}
+
+// What can refuse an update comes before the SAR, lest the HSS store a registration that then
+// does not happen.
+void Registrar::proceed(const Register& request, Proof proof) {
+  ImplicitSet* set = set_of(*request);
+  const bool rejected = reject_update(*request, set);
+  if (!rejected && request->binds() && (set == nullptr || proof == Proof::authentication)) {
+    assign(request, proof);
+  } else if (set != nullptr) {
+    if (!rejected) update(*request, proof, *set);
+  } else {
+    // The MAR has left this S-CSCF's name in the HSS.
+    if (proof == Proof::authentication) {
+      context_.tell_hss(request->impi, request->impu, AssignmentType::user_deregistration,
+                        request->random("sar"));
+    }
+    if (!rejected) request->incoming->respond(request->response(200, context_.config));
+  }
+}
+
+bool Registrar::reject_update(const RegisterRequest& request, const ImplicitSet* set) const {
+  // Step 9.
+  if (reject_too_brief(request, context_.config)) return true;
+
+  std::size_t named = 0;
+  std::size_t others = 0;
+  for (const Binding& binding : set != nullptr ? set->bindings : std::span<const Binding>()) {
+    const bool is_named = request.names(binding);
+    ++(is_named ? named : others);
+    if (is_named && binding.call_id == request.call_id && binding.cseq >= request.cseq) {
+      request.incoming->reject(500, {"RFC 3261 10.3", "a later REGISTER has overtaken this one"});
+      return true;
+    }
+  }
+  const bool deregisters = request.all_contacts || (!request.contacts.empty() && !request.binds());
+  if (deregisters && named == 0) {
+    request.incoming->reject(481, {"5.4.1.4", "the contact to deregister is not bound"});
+    return true;
+  }
+  // A new contact without a reg-id displaces the others, so they do not count against it.
+  if (request.contacts.size() + (binds_flow(request) ? others : 0) > kMaxBindings) {
+    request.incoming->reject(403, {"5.4.1.2.2", "the user would have too many contacts"});
+    return true;
+  }
+  return false;
+}
+
+// Step 6.
+void Registrar::assign(const Register& request, Proof proof) {
+  const bool registered = set_of(*request) != nullptr;
+  const diameter::Sar sar{
+      request->impi, request->impu, context_.uri,
+      registered ? AssignmentType::re_registration : AssignmentType::registration, registered};
+  context_.hss.ask(
+      sar, request->random("sar").fork(registered ? 1 : 0),
+      [this, request, proof, registered](const diameter::Saa* saa) {
+        // The bindings may have changed while the HSS was answering.
+        ImplicitSet* set = set_of(*request);
+        if (reject_for_hss(*request, saa != nullptr ? &saa->result : nullptr) ||
+            reject_update(*request, set)) {
+          return;
+        }
+        if (set == nullptr && registered) {
+          assign(request, proof);
+          return;
+        }
+        if (set == nullptr) set = bindings_.add_set(*request, *saa);
+        if (set == nullptr) {
+          context_.tell_hss(request->impi, request->impu,
+                            AssignmentType::administrative_deregistration, request->random("undo"));
+          request->incoming->reject(500, {"5.4.1.2.2", "the HSS sent no usable profile"});
+          return;
+        }
+        update(*request, proof, *set);
+      });
+}
+
+void Registrar::update(const RegisterRequest& request, Proof proof, ImplicitSet& set) {
+  User& user = *context_.users.find(request.impi);
+  if (proof == Proof::authentication) {
+    user.authenticated = context_.host.now();
+    user.must_reauthenticate = false;
+  }
+  // Steps 7, 8 and 9.
+  for (const RequestedContact& contact : request.contacts) {
+    if (contact.expires > 0s) bindings_.bind(user, set, request, contact, granted(contact));
+  }
+  // 5.4.1.4.
+  bindings_.end_if(user,
+                   {ContactEvent::unregistered,
+                    {"5.4.1.4", "the UE has deregistered the contact"},
+                    AssignmentType::user_deregistration},
+                   [&](const ImplicitSet& owner, const Binding& binding) {
+                     const auto removes = [&](const auto& one) {
+                       return one.expires == 0s && one.names(binding);
+                     };
+                     return &owner == &set &&
+                            (request.all_contacts || std::any_of(request.contacts.begin(),
+                                                                 request.contacts.end(), removes));
+                   });
+  // K.2.3.2.1 step 2.
+  if (proof == Proof::authentication && request.binds() && !binds_flow(request)) {
+    bindings_.end_if(user,
+                     {ContactEvent::rejected,
+                      {"K.2.3.2.1", "the user has authenticated with a new contact"},
+                      AssignmentType::administrative_deregistration},
+                     [&](const ImplicitSet& /*owner*/, const Binding& binding) {
+                       return !request.names(binding);
+                     });
+  }
+  // Steps 10 and 11 serve charging records and application servers, and so does step 14.
+  // Step 13.
+  request.incoming->respond(success(request, set));
+  if (request.all_contacts || !request.contacts.empty()) bindings_.publish(user);
+}
+
+// In the whole seconds that the UE is told.
+Duration Registrar::granted(const RequestedContact& contact) const {
+  return std::max(std::chrono::floor<std::chrono::seconds>(
+                      std::min(contact.expires, context_.config.max_expires)),
+                  1s);
+}
+
+// Step 12, and RFC 3261 10.3 step 8. A contact that this request has removed is listed with 0.
+sip::Draft Registrar::success(const RegisterRequest& request, const ImplicitSet& set) const {
+  sip::Draft response = request.response(200, context_.config);
+  std::optional<std::uint32_t> expires;
+  for (const Binding& binding : set.bindings) {
+    if (!binding.active && binding.event != ContactEvent::unregistered) continue;
+    const std::uint32_t left = binding.active ? binding.seconds_left(context_.host.now()) : 0;
+    response.add(Header::contact, cat(binding.contact, ";expires=", left));
+    if (request.names(binding)) expires = std::max(expires.value_or(0), left);
+  }
+  if (expires) response.add(Header::expires, cat(*expires));
+  response.copy(request.message(), Header::path);
+  if (!set.is_registered()) return response;
+
+  response.add(Header::service_route,
+               cat("<sip:orig@", context_.config.host_name, ':', sip::kPort, ";lr>"));
+  response.add(Header::p_associated_uri, associated_uris(set));
+  if (!set.charging_addresses.empty()) {
+    response.add(Header::p_charging_function_addresses, set.charging_addresses);
+  }
+  if (binds_flow(request)) {
+    response.add(Header::require, "outbound");    // RFC 5626 6.
+    response.add(Header::supported, "outbound");  // K.2.3.2.2.
+  }
+  return response;
+}
+
+ImplicitSet* Registrar::set_of(const RegisterRequest& request) const {
+  User* user = context_.users.find(request.impi);
+  return user != nullptr ? user->find_set(request.impu) : nullptr;
+}
+
+}  // namespace imsreg::scscf

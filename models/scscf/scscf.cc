@@ -1,0 +1,146 @@
+#include "models/scscf/scscf.h"
+
+#include <algorithm>
+#include <array>
+
+#include "models/base/text.h"
+#include "models/scscf/network_initiated.h"
+#include "models/scscf/options.h"
+#include "models/scscf/registrar.h"
+#include "models/sip/proxy.h"
+
+namespace imsreg::scscf {
+namespace {
+
+// RFC 3261 8.2.1.
+void reject_method(sip::Request& request) {
+  constexpr std::array<std::string_view, 10> kKnown = {"BYE",     "CANCEL", "INFO",  "INVITE",
+                                                       "MESSAGE", "NOTIFY", "PRACK", "PUBLISH",
+                                                       "REFER",   "UPDATE"};
+  const bool known =
+      std::find(kKnown.begin(), kKnown.end(), request.message().method()) != kKnown.end();
+  sip::Draft response = request.response(known ? 405 : 501);
+  response.add(sip::Header::allow, kAllowedMethods);
+  request.reject(response, {"RFC 3261 8.2.1", "this S-CSCF does not handle the method"});
+}
+
+}  // namespace
+
+struct Scscf::Parts {
+  Parts(Host& host, const Config& config, const net::Address& address)
+      : context{host,
+                config,
+                cat("sip:", config.host_name, ':', sip::kPort),
+                {host, address, config.host_name, config.timers.core},
+                {host,
+                 {config.host_name, config.domain, address, config.cx_timeout},
+                 [this](diameter::Peer& /*hss*/, const diameter::Message& request) {
+                   return on_cx_request(request);
+                 }}} {}
+
+  void on_request(const sip::Incoming& request);
+  bool on_cx_request(const diameter::Message& message);
+
+  Context context;
+  AkaAuthenticator aka{context};
+  Notifier notifier{context};
+  Bindings bindings{context, notifier};
+  Registrar registrar{context, aka, bindings};
+};
+
+void Scscf::Parts::on_request(const sip::Incoming& request) {
+  const std::string_view method = request->message().method();
+  if (method != "REGISTER" && method != "SUBSCRIBE" && method != "OPTIONS") {
+    reject_method(*request);
+    return;
+  }
+  const std::string_view uri = request->message().request_uri();
+  if (method == "REGISTER" && !context.sip.is_own(uri) &&
+      !iequals(sip::parse_uri(uri).value_or(sip::Uri{}).at.host, context.config.domain)) {
+    request->reject(404, {"RFC 3261 10.3", "the REGISTER is for another domain"});
+    return;
+  }
+  if (sip::reject_unsupported(*request, sip::Header::require, {"path", "outbound"})) return;
+  if (method == "REGISTER") {
+    registrar.on_register(request);
+  } else if (method == "SUBSCRIBE") {
+    notifier.on_subscribe(*request);
+  } else {
+    answer_options(context, *request);
+  }
+}
+
+// TS 29.228 6.1.3.1.
+bool Scscf::Parts::on_cx_request(const diameter::Message& message) {
+  if (message.header.command != diameter::Rtr::kCommand) return false;
+  const auto request = diameter::read<diameter::Rtr>(message.avps);
+  User* user = context.users.find(request.user_name);
+  if (request.reason > diameter::DeregistrationReason::remove_scscf) {
+    context.hss.answer(message, diameter::Rta{diameter::kUnableToComply});
+  } else if (user == nullptr) {
+    context.hss.answer(message, diameter::Rta{diameter::kUserUnknown});
+  } else {
+    terminate_registration(bindings, *user, request);
+    if (context.users.find(request.user_name) == nullptr) aka.abandon(request.user_name);
+    context.hss.answer(message, diameter::Rta{diameter::kSuccess});
+  }
+  return true;
+}
+
+Scscf::Scscf(Host& host, const Config& config, net::Address address)
+    : parts_(std::make_unique<Parts>(host, config, address)) {}
+
+Scscf::~Scscf() = default;
+
+bool Scscf::probe(std::string_view impi) {
+  User* user = parts_->context.users.find(impi);
+  if (user == nullptr) return false;
+  send_probe(parts_->context, parts_->bindings, *user);
+  return true;
+}
+
+bool Scscf::reauthenticate(std::string_view impi) {
+  User* user = parts_->context.users.find(impi);
+  if (user == nullptr) return false;
+  request_reauthentication(parts_->context, parts_->bindings, *user);
+  return true;
+}
+
+bool Scscf::deregister(std::string_view impi, bool may_return) {
+  User* user = parts_->context.users.find(impi);
+  if (user == nullptr) return false;
+  parts_->aka.abandon(std::string(impi));
+  deregister_user(parts_->bindings, *user, may_return);
+  return true;
+}
+
+void Scscf::start() {
+  parts_->context.sip.start();
+  parts_->context.hss.connect(parts_->context.config.hss);
+}
+
+void Scscf::restart() {
+  Context& context = parts_->context;
+  parts_->aka.clear();
+  context.users.clear();
+  context.sip.restart();
+  context.hss.connect(context.config.hss);
+}
+
+void Scscf::on_datagram(const net::Datagram& datagram) {
+  if (const sip::Incoming request = parts_->context.sip.receive(datagram)) {
+    parts_->on_request(request);
+  }
+}
+
+void Scscf::on_stream_open(StreamId stream, const net::Endpoint& /*remote*/) {
+  parts_->context.hss.on_stream_open(stream);
+}
+
+void Scscf::on_stream_data(StreamId stream, ByteView data) {
+  parts_->context.hss.on_stream_data(stream, data);
+}
+
+void Scscf::on_stream_closed(StreamId stream) { parts_->context.hss.on_stream_closed(stream); }
+
+}  // namespace imsreg::scscf

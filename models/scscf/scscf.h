@@ -1,0 +1,34 @@
+#pragma once
+
+#include <memory>
+#include <string_view>
+
+#include "models/host/element.h"
+#include "models/scscf/config.h"
+
+namespace imsreg::scscf {
+
+// The registrar, authenticator and reg-event notifier (5.4.1).
+class Scscf : public Element {
+ public:
+  Scscf(Host& host, const Config& config, net::Address address);
+  ~Scscf() override;
+
+  // Each of these is false if the user has no binding here.
+  bool probe(std::string_view impi);
+  bool reauthenticate(std::string_view impi);
+  bool deregister(std::string_view impi, bool may_return);
+
+  void start() override;
+  void restart() override;
+  void on_datagram(const net::Datagram& datagram) override;
+  void on_stream_open(StreamId stream, const net::Endpoint& remote) override;
+  void on_stream_data(StreamId stream, ByteView data) override;
+  void on_stream_closed(StreamId stream) override;
+
+ private:
+  struct Parts;
+  std::unique_ptr<Parts> parts_;
+};
+
+}  // namespace imsreg::scscf

@@ -1,0 +1,128 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <string>
+#include <unordered_map>
+#include <vector>
+
+#include "models/diameter/profile.h"
+#include "models/host/host.h"
+#include "models/regevent/reginfo.h"
+#include "models/sip/dialog.h"
+
+// What the S-CSCF stores about registered users.
+namespace imsreg::scscf {
+
+// Stands for a text that is only ever compared.
+inline std::uint64_t digest_of(std::string_view text) { return Random(0).fork(text).next(); }
+
+// One contact of an implicit registration set, bound to each of its unbarred identities.
+struct Binding {
+  std::string contact;        // <URI> and its parameters, without `expires`.
+  std::string path;           // The preloaded route.
+  std::uint64_t address = 0;  // Digest of the URI's canonical form.
+  std::uint64_t flow = 0;     // Digest of instance-id and reg-id; 0 without outbound.
+  std::uint64_t call_id = 0;  // Digest.
+  std::uint32_t cseq = 0;
+  regevent::ContactEvent event = regevent::ContactEvent::registered;  // The latest.
+  // A binding that has ended stays until the subscribers have been told.
+  bool active = true;
+  Timer expiry;
+
+  [[nodiscard]] std::string_view uri() const { return sip::uri_of(contact); }
+  // Rounded down, but never to 0, which would mean that it has ended.
+  [[nodiscard]] std::uint32_t seconds_left(Time now) const;
+};
+
+struct ImplicitSet {
+  // URIs are in canonical form. The first unbarred one is the default.
+  std::vector<diameter::ProfileIdentity> identities;
+  std::size_t registered_as = 0;  // Which of them the first REGISTER named.
+  std::string_view charging_addresses;
+  std::vector<Binding> bindings;  // The newest is last.
+
+  [[nodiscard]] const diameter::ProfileIdentity* find(std::string_view impu) const;
+  [[nodiscard]] std::string_view default_identity() const;
+  [[nodiscard]] const std::string& identity() const { return identities[registered_as].uri; }
+  [[nodiscard]] bool is_registered() const;
+};
+
+// Who subscribes. The user's own subscriptions are notified first.
+enum class Watcher : std::uint8_t { ue, pcscf };
+
+struct Subscription {
+  Watcher watcher = Watcher::ue;
+  // It lasts only while a binding has this address (a UE's) or this host in its Path (a P-CSCF's).
+  std::uint64_t anchor = 0;
+  std::uint32_t version = 0;  // Of the next document.
+  std::string event;          // As subscribed, with any `id`.
+  sip::Dialog dialog;
+  Timer expiry;
+};
+
+// Exists only while it has a binding.
+struct User {
+  std::string_view impi;
+  Random random;
+  Time authenticated{};
+  bool must_reauthenticate = false;
+  std::vector<ImplicitSet> sets;
+  std::vector<Subscription> subscriptions;
+
+  [[nodiscard]] ImplicitSet* find_set(std::string_view impu);
+  // Whether `impu` is registered and not barred.
+  [[nodiscard]] bool may_use(std::string_view impu) const;
+  // A stream for one new request.
+  Random next_random() { return Random(random.next()); }
+
+  template <typename Predicate>
+  [[nodiscard]] bool any_binding(const Predicate& matches) const {
+    for (const ImplicitSet& set : sets) {
+      for (const Binding& binding : set.bindings) {
+        if (binding.active && matches(binding)) return true;
+      }
+    }
+    return false;
+  }
+};
+
+// Finds users by a text that several of them may share.
+class Index {
+ public:
+  void add(std::string_view key, User& user) { entries_.emplace(digest_of(key), &user); }
+  void remove(std::string_view key, const User& user);
+  void clear() { entries_.clear(); }
+
+  // The earliest under `key` that `matches`, which also has to rule out a collision of digests.
+  template <typename Predicate>
+  User* find(std::string_view key, const Predicate& matches) const {
+    const std::uint64_t digest = digest_of(key);
+    for (auto at = entries_.lower_bound(digest); at != entries_.end() && at->first == digest;
+         ++at) {
+      if (matches(*at->second)) return at->second;
+    }
+    return nullptr;
+  }
+
+ private:
+  std::multimap<std::uint64_t, User*> entries_;
+};
+
+// A user's address does not change while it exists.
+class Users {
+ public:
+  [[nodiscard]] User* find(std::string_view impi);
+  User& add(const std::string& impi, Random random);
+  // Each of its sets and subscriptions has gone.
+  void remove(const User& user) { users_.erase(std::string(user.impi)); }
+  void clear();
+
+  Index by_identity;
+  Index by_subscription;  // The key is the Call-ID.
+
+ private:
+  std::unordered_map<std::string, User> users_;
+};
+
+}  // namespace imsreg::scscf
