@@ -1,0 +1,185 @@
+#include <gtest/gtest.h>
+
+#include <set>
+
+#include "tests/models/nat/nat_bench.h"
+
+namespace imsreg::nat {
+namespace {
+
+using net::Endpoint;
+using test::kAlice;
+using test::kBob;
+using test::kPublic;
+using test::kServer;
+using test::NatBench;
+
+constexpr std::array kBehaviours{Dependence::endpoint_independent, Dependence::address_dependent,
+                                 Dependence::address_and_port_dependent};
+const Endpoint kOtherPort{kServer.address, 4500};
+const Endpoint kOtherServer{test::ip("198.51.100.2"), 5060};
+
+TEST(NatMapping, IsReusedAsItsBehaviourSays) {
+  for (const Dependence mapping : kBehaviours) {
+    NatBench nat({.mapping = mapping});
+    const Endpoint first = nat.send();
+    EXPECT_EQ(first.address, kPublic);
+    EXPECT_EQ(nat.send(), first);
+    EXPECT_EQ(nat.send(kAlice, kOtherPort) == first,
+              mapping != Dependence::address_and_port_dependent);
+    EXPECT_EQ(nat.send(kAlice, kOtherServer) == first, mapping == Dependence::endpoint_independent);
+    EXPECT_NE(nat.send(kBob), first);
+    EXPECT_NE(nat.send({kAlice.address, 4500}), first);
+  }
+}
+
+TEST(NatFiltering, AdmitsAsItsBehaviourSays) {
+  for (const Dependence filtering : kBehaviours) {
+    NatBench nat({.filtering = filtering});
+    const Endpoint mapped = nat.send();
+    nat.send(kBob, kOtherServer);
+    EXPECT_EQ(nat.reply(mapped), kAlice);
+    EXPECT_EQ(nat.reply(mapped, kOtherPort).has_value(),
+              filtering != Dependence::address_and_port_dependent);
+    EXPECT_EQ(nat.reply(mapped, kOtherServer).has_value(),
+              filtering == Dependence::endpoint_independent);
+    for (const DropReason reason : nat.take_drops()) EXPECT_EQ(reason, DropReason::filtered);
+
+    nat.send(kAlice, kOtherServer);
+    EXPECT_EQ(nat.reply(mapped, kOtherServer), kAlice);
+    EXPECT_EQ(nat.reply(mapped), kAlice);
+  }
+}
+
+TEST(NatTimeout, EndsAMappingAtTheInstantAndFreesIt) {
+  NatBench nat;
+  const Endpoint mapped = nat.send();
+  nat.host.run_until(30s - 1ns);
+  EXPECT_EQ(nat.reply(mapped), kAlice);
+  ASSERT_EQ(nat.host.mappings.size(), 1);
+
+  nat.host.run_until(30s);
+  ASSERT_EQ(nat.host.mappings.size(), 2);
+  EXPECT_EQ(nat.host.mappings[0].state, MappingState::created);
+  EXPECT_EQ(nat.host.mappings[1].state, MappingState::expired);
+  EXPECT_EQ(nat.host.mappings[1].cause.clause, "RFC 4787 4.3");
+  for (const MappingChanged& change : nat.host.mappings) {
+    EXPECT_EQ(change.inside, kAlice);
+    EXPECT_EQ(change.outside, mapped);
+  }
+  EXPECT_EQ(nat.device.mapping_count(), 0);
+  EXPECT_EQ(nat.host.timers().size(), 0);
+  EXPECT_FALSE(nat.reply(mapped));
+  EXPECT_EQ(nat.take_drops(), std::vector{DropReason::no_mapping});
+  EXPECT_NE(nat.send(), mapped);
+}
+
+TEST(NatTimeout, CountsFromTheLastPacketOutWithoutTouchingTheTimer) {
+  NatBench nat;
+  const Endpoint mapped = nat.send();
+  nat.host.run_until(20s);
+  nat.send();
+  EXPECT_EQ(nat.host.timers().next_deadline(), 30s);
+  nat.host.run_until(50s - 1ns);
+  EXPECT_EQ(nat.reply(mapped), kAlice);
+  nat.host.run_until(50s);
+  EXPECT_EQ(nat.device.mapping_count(), 0);
+}
+
+TEST(NatTimeout, APacketAtTheVeryInstantIsLateEvenIfItBeatsTheTimer) {
+  for (const bool outbound : {true, false}) {
+    NatBench nat;
+    Endpoint mapped;
+    bool survived = true;
+    Timer earlier;
+    earlier.start(nat.host, 30s, [&] {
+      survived = outbound ? nat.send() == mapped : nat.reply(mapped).has_value();
+    });
+    mapped = nat.send();
+    nat.host.run_until(30s);
+    EXPECT_FALSE(survived);
+    EXPECT_EQ(nat.host.mappings.size(), outbound ? 3 : 2);
+  }
+}
+
+TEST(NatPorts, PreserveKeepsThePortUnlessItIsTaken) {
+  NatBench nat({.ports = PortChoice::preserve});
+  EXPECT_EQ(nat.send(kAlice).port, 5060);
+  const Endpoint bob = nat.send(kBob);
+  EXPECT_NE(bob.port, 5060);
+  EXPECT_EQ(nat.reply({kPublic, 5060}), kAlice);
+  EXPECT_EQ(nat.reply(bob), kBob);
+  EXPECT_GE(nat.send({kAlice.address, 0}).port, 1024);
+  nat.host.run_until(30s);
+  EXPECT_EQ(nat.send(kBob).port, 5060);
+}
+
+TEST(NatPorts, SequentialCountsOnPastFreedPortsUntilARestart) {
+  NatBench nat({.ports = PortChoice::sequential});
+  EXPECT_EQ(nat.send(kAlice).port, 1024);
+  EXPECT_EQ(nat.send(kBob).port, 1025);
+  nat.host.run_until(30s);
+  EXPECT_EQ(nat.send(kAlice).port, 1026);
+  nat.device.restart();
+  EXPECT_EQ(nat.send(kBob).port, 1024);
+}
+
+TEST(NatPorts, RandomDependsOnTheSeedAndNotOnNeighbours) {
+  NatBench alone;
+  NatBench shared;
+  NatBench reseeded;
+  reseeded.host.seed = 2;
+  shared.send(kBob);
+  const Endpoint mapped = alone.send();
+  EXPECT_EQ(shared.send(), mapped);
+  EXPECT_NE(reseeded.send(), mapped);
+}
+
+TEST(NatPorts, RunOutRatherThanBeShared) {
+  test::FakeHost host;
+  const Config config{.ports = PortChoice::sequential};
+  MappingTable table(host, config, kPublic, 30s);
+  for (int port = 1024; port <= 65535; ++port) {
+    const auto mapped = table.outbound({kAlice.address, static_cast<std::uint16_t>(port)}, kServer);
+    ASSERT_EQ(std::get<Endpoint>(mapped).port, port);
+  }
+  EXPECT_EQ(std::get<Dropped>(table.outbound(kBob, kServer)).reason, DropReason::no_ports);
+
+  // The search goes round, and steps over the one mapping that is kept alive.
+  host.run_until(10s);
+  table.outbound({kAlice.address, 1024}, kServer);
+  host.run_until(30s);
+  EXPECT_EQ(std::get<Endpoint>(table.outbound(kBob, kServer)).port, 1025);
+}
+
+TEST(NatRestart, LosesEveryMappingAndTimer) {
+  NatBench nat;
+  const Endpoint mapped = nat.send(kAlice);
+  nat.send(kBob);
+  EXPECT_EQ(nat.device.mapping_count(), 2);
+  nat.device.restart();
+  EXPECT_EQ(nat.device.mapping_count(), 0);
+  EXPECT_EQ(nat.host.timers().size(), 0);
+  EXPECT_FALSE(nat.reply(mapped));
+  EXPECT_NE(nat.send(kAlice), mapped);
+}
+
+TEST(NatRestart, ReportsEachMappingUnderItsOwnUe) {
+  struct Recorder : test::FakeHost {
+    void report(const Event& event) override {
+      if (std::get<MappingChanged>(event).state == MappingState::expired) lost.insert(subject());
+    }
+    std::set<Subject> lost;
+  } host;
+  const Config config;
+  MappingTable table(host, config, kPublic, 30s);
+  for (const std::uint16_t ue : {1, 2}) {
+    const SubjectScope scope(host, Subject{ue});
+    table.outbound({kAlice.address, ue}, kServer);
+  }
+  table.restart();
+  EXPECT_EQ(host.lost, (std::set{Subject{1}, Subject{2}}));
+}
+
+}  // namespace
+}  // namespace imsreg::nat
