@@ -37,24 +37,15 @@ const Words& flow_state_words() {
   return words;
 }
 
-Words all_methods() {
-  Words all;
-  for (const Protocol protocol : {Protocol::sip, Protocol::diameter, Protocol::stun}) {
-    const Words& words = method_words(protocol);
-    all.insert(all.end(), words.begin(), words.end());
-  }
-  return all;
-}
-
 std::vector<TraceEvent> list_trace_events() {
   using enum ValueKind;
   const TraceKey peer{"peer", node, "The next or last protocol node, never a NAT."};
   const TraceKey protocol{"protocol", text, "The message's protocol.", protocol_words()};
   const TraceKey method{"method", text, "The kind of message; in a SIP response, its request's.",
-                        all_methods()};
+                        method_words()};
   const TraceKey status{"status", number, "The status code of a SIP response."};
   const TraceKey sa{"sa", number, "The number of the SA set that protects it; null in clear."};
-  const TraceKey expires{"expires", number, "When it ends, in seconds from the start of the run."};
+  const TraceKey expires{"expires", seconds, "When it ends, in seconds from the start of the run."};
   const std::vector<TraceKey> message{
       peer,
       protocol,
@@ -220,12 +211,23 @@ const Words& method_words(Protocol protocol) {
   return words.at(static_cast<std::size_t>(protocol));
 }
 
+const Words& method_words() {
+  static const Words all = [] {
+    Words words;
+    for (const Protocol protocol : {Protocol::sip, Protocol::diameter, Protocol::stun}) {
+      words.insert(words.end(), method_words(protocol).begin(), method_words(protocol).end());
+    }
+    return words;
+  }();
+  return all;
+}
+
 const std::vector<TraceKey>& common_trace_keys() {
   static const std::vector<TraceKey> keys = [] {
     Words events;
     for (const TraceEvent& event : trace_events()) events.push_back({event.name, event.help});
     return std::vector<TraceKey>{
-        {"t", ValueKind::number, "Seconds from the start of the run."},
+        {"t", ValueKind::seconds, "Seconds from the start of the run."},
         {"node", ValueKind::node, "Where it happened."},
         {"event", ValueKind::text, "What happened.", events},
         {"ue", ValueKind::node, "The UE that it concerns, if any."},

@@ -39,9 +39,11 @@ const Words& action_words();
 const Words& fault_action_words();
 // The values of `method` that messages of this protocol have; none for crlf and natt.
 const Words& method_words(Protocol protocol);
+const Words& method_words();  // Of every protocol.
 
 enum class ValueKind : std::uint8_t {
   number,
+  seconds,  // A number, counted from the start of the run.
   boolean,
   text,
   node,  // The name of a node of the scenario.

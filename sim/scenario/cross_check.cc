@@ -1,0 +1,305 @@
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include "models/base/text.h"
+#include "models/sip/values.h"
+#include "sim/scenario/limits.h"
+#include "sim/scenario/members.h"
+#include "sim/scenario/messages.h"
+#include "sim/scenario/numbers.h"
+#include "sim/scenario/resolve.h"
+#include "sim/scenario/vocabulary.h"
+
+namespace imsreg::sim::reading {
+namespace {
+
+// Sets of roles.
+constexpr unsigned kUe = 1;
+constexpr unsigned kNat = 2;
+constexpr unsigned kPcscf = 4;
+constexpr unsigned kIcscf = 8;
+constexpr unsigned kScscf = 16;
+constexpr unsigned kHss = 32;
+constexpr unsigned kCore = kPcscf | kIcscf | kScscf | kHss;
+constexpr unsigned kAny = kUe | kNat | kCore;
+
+struct Node {
+  std::string_view name;
+  unsigned role;
+  std::string_view kind;  // "a P-CSCF"
+  Place place;
+  std::uint32_t members;  // NAME-1 to NAME-members are its too.
+};
+
+// All that a scenario names.
+class Directory {
+ public:
+  explicit Directory(const Scenario& scenario) {
+    add_all(scenario.pcscfs, "pcscfs", kPcscf, "a P-CSCF");
+    add_all(scenario.icscfs, "icscfs", kIcscf, "an I-CSCF");
+    add_all(scenario.scscfs, "scscfs", kScscf, "an S-CSCF");
+    add_all(scenario.hss, "hss", kHss, "the HSS");
+    for (std::size_t i = 0; i < scenario.nats.size(); ++i) {
+      const NatKind& nat = scenario.nats[i];
+      add({nat.name, kNat, "a NAT", Place("nats").entry(i), devices_of(scenario, nat)});
+    }
+    for (std::size_t i = 0; i < scenario.ues.size(); ++i) {
+      const UeGroup& group = scenario.ues[i];
+      add({group.name, kUe, group.count > 1 ? "a group of UEs" : "a UE", Place("ues").entry(i),
+           group.count});
+    }
+    for (const auto& [folded, node] : nodes_) {
+      if (const Node* owner = owner_of(folded)) {
+        node.place.key("name").refuse(cat(quoted(node.name), " is also the name of a member of ",
+                                          quoted(owner->name), "; rename one"));
+      }
+    }
+  }
+
+  // `wanted` says in words what `roles` allows. A single NAT device is found only if `devices`.
+  const Node& find(std::string_view name, unsigned roles, std::string_view wanted,
+                   const Place& place, bool devices = false) const {
+    const std::string folded = fold(name);
+    const auto exact = nodes_.find(folded);
+    const Node* node = exact != nodes_.end() ? &exact->second : owner_of(folded);
+    const bool is_device = node != nullptr && node->role == kNat && name != node->name;
+    if (node == nullptr || !name.starts_with(node->name) || (is_device && !devices) ||
+        (name != node->name && !number_after(node->name, name))) {
+      refuse_unknown(name, roles, wanted, place);
+    }
+    if ((node->role & roles) == 0) {
+      place.refuse(cat(quoted(name), " is ", node->kind, "; name ", wanted));
+    }
+    return *node;
+  }
+
+ private:
+  // Names that differ only in this way give one host name, and are easily confused.
+  static std::string fold(std::string_view name) {
+    std::string folded = host_name(name, "");
+    folded.pop_back();
+    return folded;
+  }
+
+  static std::uint32_t devices_of(const Scenario& scenario, const NatKind& nat) {
+    std::uint32_t ues = 0;
+    for (const UeGroup& group : scenario.ues) {
+      if (group.nat == nat.name) ues += group.count;
+    }
+    return (ues + nat.ues_per_device - 1) / nat.ues_per_device;
+  }
+
+  template <typename List>
+  void add_all(const List& nodes, const char* key, unsigned role, std::string_view kind) {
+    for (std::size_t i = 0; i < nodes.size(); ++i) {
+      add({nodes[i].name, role, kind, Place(key).entry(i), 1});
+    }
+  }
+
+  void add(const Node& node) {
+    const auto [entry, is_new] = nodes_.emplace(fold(node.name), node);
+    if (is_new) return;
+    const Node& other = entry->second;
+    const std::string clash = other.name == node.name
+                                  ? "is already the name"
+                                  : cat("differs only in letter case or in - and _ from ",
+                                        quoted(other.name), ", the name");
+    node.place.key("name").refuse(cat(quoted(node.name), ' ', clash, " of ", other.kind, " (",
+                                      other.place.path(), "); rename one"));
+  }
+
+  // The group or kind of NAT that has a member of this name.
+  [[nodiscard]] const Node* owner_of(const std::string& folded) const {
+    const auto base = nodes_.find(folded.substr(0, folded.rfind('-')));
+    if (base == nodes_.end() || base->second.members < 2) return nullptr;
+    const auto number = number_after(base->first, folded);
+    return number && *number <= base->second.members ? &base->second : nullptr;
+  }
+
+  [[noreturn]] void refuse_unknown(std::string_view name, unsigned roles, std::string_view wanted,
+                                   const Place& place) const {
+    Names names;
+    for (const auto& [folded, node] : nodes_) {
+      if ((node.role & roles) == 0) continue;
+      names.push_back(node.name);
+      if (node.role == kUe && node.members > 1 && number_after(node.name, name)) {
+        place.refuse(cat("there is no ", quoted(name), "; the members of that group are ",
+                         node.name, "-1 to ", node.name, '-', node.members));
+      }
+    }
+    place.refuse(cat(quoted(name), " is not the name of ", wanted, "; ", suggest(name, names)));
+  }
+
+  std::map<std::string, Node> nodes_;  // By folded name.
+};
+
+void check_totals(const Scenario& scenario) {
+  std::uint64_t ues = 0;
+  for (const UeGroup& group : scenario.ues) ues += group.count;
+  if (ues > kMaxUes) {
+    Place("ues").refuse(cat("there are ", ues, " UEs in all; this version runs at most ", kMaxUes));
+  }
+  if (scenario.duration / scenario.record.interval > kMaxMetricRows) {
+    const auto shortest =
+        std::chrono::ceil<std::chrono::milliseconds>(scenario.duration / kMaxMetricRows);
+    Place("record.interval")
+        .refuse(cat(duration_text(scenario.record.interval), " gives more than ", kMaxMetricRows,
+                    " rows a node; use ", duration_text(shortest), " or more"));
+  }
+}
+
+void check_peers(const Scenario& scenario, const Directory& directory) {
+  const auto check_list = [&](const std::vector<std::string>& names, unsigned role,
+                              std::string_view wanted, const Place& place) {
+    for (std::size_t i = 0; i < names.size(); ++i) {
+      directory.find(names[i], role, wanted, place.entry(i));
+    }
+  };
+  for (const UeGroup& group : scenario.ues) {
+    const Place place = Place("ues").key(group.name);
+    if (group.nat) directory.find(*group.nat, kNat, "an entry of nats", place.key("nat"));
+    check_list(group.pcscfs, kPcscf, "a P-CSCF", place.key("pcscfs"));
+  }
+  for (const auto& node : scenario.pcscfs) {
+    check_list(node.model.icscfs, kIcscf, "an I-CSCF",
+               Place("pcscfs").key(node.name).key("icscfs"));
+  }
+  for (const auto& node : scenario.icscfs) {
+    std::vector<std::string> names;
+    for (const icscf::KnownScscf& known : node.model.scscfs) names.push_back(known.host_name);
+    check_list(names, kScscf, "an S-CSCF", Place("icscfs").key(node.name).key("scscfs"));
+  }
+  if (const auto* names = std::get_if<1>(&scenario.record.ues)) {
+    check_list(*names, kUe, "a UE or group", Place("record.ues"));
+  }
+  std::set<std::pair<std::string_view, std::string_view>> pairs;
+  for (std::size_t i = 0; i < scenario.links.size(); ++i) {
+    const CoreLink& link = scenario.links[i];
+    const Place place = Place("links").entry(i).key("between");
+    check_list({link.a, link.b}, kCore, "a core node", place);
+    if (!pairs.emplace(std::min(link.a, link.b), std::max(link.a, link.b)).second) {
+      place.refuse("an earlier entry is between the same nodes; merge the two");
+    }
+  }
+}
+
+std::string identity_of(std::string_view pattern, const UeGroup& group, std::uint32_t index) {
+  return sip::address_of_record(expand_identity(pattern, group, index));
+}
+
+// Who has each identity.
+using Owners = std::map<std::string, std::string>;
+
+void claim(Owners& owners, std::string_view pattern, const UeGroup& group, const Place& place) {
+  for (std::uint32_t index = 0; index < group.count; ++index) {
+    const std::string member = member_name(group, index);
+    const auto [entry, is_new] = owners.emplace(identity_of(pattern, group, index), member);
+    if (is_new) continue;
+    if (entry->second == member) {
+      place.refuse(cat(member, " would have ", quoted(entry->first), " twice; remove one"));
+    }
+    place.refuse(cat(entry->second, " and ", member, " would both have ", quoted(entry->first),
+                     "; make it differ, as with {name} or {n}"));
+  }
+}
+
+// A UE may try another group's identity, to see it refused, but the HSS gives each to one user.
+void check_identities(const Scenario& scenario) {
+  Owners provisioned;
+  for (const UeGroup& group : scenario.ues) {
+    const Place place = Place("ues").key(group.name);
+    Owners tried;
+    for (std::size_t i = 0; i < group.identities.size(); ++i) {
+      claim(tried, group.identities[i], group, place.key("identities").entry(i));
+    }
+    if (!group.subscription.provisioned) continue;
+    const auto& identities = group.subscription.identities;
+    for (std::size_t i = 0; i < identities.size(); ++i) {
+      claim(provisioned, identities[i].uri, group,
+            place.key("subscription").key("identities").entry(i));
+    }
+  }
+}
+
+void check_event_identity(const Scenario& scenario, const ScheduledEvent& event,
+                          const Place& place) {
+  const MemberRange members = find_members(scenario, event.node).value_or(MemberRange{});
+  const UeGroup& group = scenario.ues[members.group];
+  for (const std::uint32_t index : {members.first, members.first + members.count - 1}) {
+    const std::string wanted = expand_identity(event.identity, group, index);
+    const bool known = std::any_of(
+        group.identities.begin(), group.identities.end(),
+        [&](const std::string& own) { return expand_identity(own, group, index) == wanted; });
+    if (known) continue;
+    place.refuse(cat(quoted(wanted), " is not among the identities of ", member_name(group, index),
+                     "; ",
+                     suggest(event.identity, {group.identities.begin(), group.identities.end()})));
+  }
+}
+
+void check_events(const Scenario& scenario, const Directory& directory) {
+  for (std::size_t i = 0; i < scenario.events.size(); ++i) {
+    const ScheduledEvent& event = scenario.events[i];
+    const Place place = Place("events").entry(i);
+    if (event.action >= Action::restart) {
+      directory.find(event.node, kAny, "a node, group or kind of NAT", place.key("node"));
+      continue;
+    }
+    directory.find(event.node, kUe, cat("a UE or group, which ", name(event.action), " needs"),
+                   place.key("node"));
+    if (!event.identity.empty()) check_event_identity(scenario, event, place.key("identity"));
+  }
+}
+
+void check_fault(const Fault& fault, const Directory& directory, const Place& place) {
+  const auto role_of = [&](const std::string& name, std::string_view key) {
+    if (name.empty()) return 0U;
+    return directory.find(name, kUe | kCore, "a core node, group or UE", place.key(key)).role;
+  };
+  const unsigned from = role_of(fault.from, "from");
+  const unsigned to = role_of(fault.to, "to");
+  if (from != 0 && fault.from == fault.to) {
+    place.refuse("from and to are the same, so no message can match; change one");
+  }
+  if (from != 0 && to != 0 && ((from | to) & kUe) != 0 && (from | to) != (kUe | kPcscf)) {
+    place.refuse(
+        cat("no message can match, because from and to are the ends of one hop and a UE's ",
+            "only peer is its P-CSCF; change one"));
+  }
+  if (fault.action == FaultAction::edit && ((from | to) & kHss) != 0) {
+    place.refuse(
+        "no message can match: an edit is for SIP, and the HSS speaks only Diameter; "
+        "change from or to");
+  }
+}
+
+void check_expectation(const Expectation& expectation, const Directory& directory,
+                       const Place& place) {
+  for (const FieldTest& test : expectation.trace) {
+    const auto* name = std::get_if<std::string>(&test.wanted);
+    if (name == nullptr) continue;
+    const Place here = place.key("trace").key(test.key);
+    if (test.key == "node") directory.find(*name, kAny, "a node", here, /*devices=*/true);
+    if (test.key == "ue") directory.find(*name, kUe, "a UE or group", here);
+    if (test.key == "peer") directory.find(*name, kUe | kCore, "a core node, group or UE", here);
+  }
+}
+
+}  // namespace
+
+void cross_check(const Scenario& scenario) {
+  check_totals(scenario);
+  const Directory directory(scenario);
+  check_peers(scenario, directory);
+  check_identities(scenario);
+  check_events(scenario, directory);
+  for (std::size_t i = 0; i < scenario.faults.size(); ++i) {
+    check_fault(scenario.faults[i], directory, Place("faults").entry(i));
+  }
+  for (std::size_t i = 0; i < scenario.expect.size(); ++i) {
+    check_expectation(scenario.expect[i], directory, Place("expect").entry(i));
+  }
+}
+
+}  // namespace imsreg::sim::reading

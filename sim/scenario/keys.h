@@ -1,0 +1,36 @@
+#pragma once
+
+#include "sim/scenario/parameter.h"
+#include "sim/scenario/scenario.h"
+
+// The declarations of a scenario's keys. To add a parameter, add a member to its struct and one
+// Keys::add to the function that declares that struct.
+namespace imsreg::sim::reading {
+
+// Until complete_models(), the models' lists of peers hold node names, not host names.
+ParameterPtr scenario_keys(Scenario& scenario);
+
+ParameterPtr ue_keys(UeGroup& group);
+ParameterPtr nat_keys(NatKind& nat);
+ParameterPtr pcscf_keys(CoreNode<pcscf::Config>& node);
+ParameterPtr icscf_keys(CoreNode<icscf::Config>& node);
+ParameterPtr scscf_keys(ScscfNode& node);
+ParameterPtr hss_keys(CoreNode<hss::Config>& node);
+ParameterPtr core_link_keys(CoreLink& link);
+ParameterPtr event_keys(ScheduledEvent& event);
+ParameterPtr fault_keys(Fault& fault);
+ParameterPtr expectation_keys(Expectation& expectation);
+
+// What several of them share.
+inline constexpr std::size_t kMaxCoreNodes = 32;  // Of each kind.
+void add_link_keys(Keys& keys, Link& link, Duration default_delay);
+Key& add_rules_key(Keys& keys, std::string_view help);
+void add_security_key(Keys& keys, std::string_view help);
+void add_algorithms_key(Keys& keys, std::vector<ipsec::Suite>& algorithms,
+                        const std::vector<ipsec::Suite>& defaults, std::string_view help);
+ParameterPtr peer_list(std::vector<std::string>& names);
+ParameterPtr capability_list(std::vector<std::uint32_t>& capabilities);
+ParameterPtr identity_pattern(std::string& uri);
+void check_window(Time after, std::optional<Time> until, const Place& place);
+
+}  // namespace imsreg::sim::reading

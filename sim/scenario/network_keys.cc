@@ -1,0 +1,240 @@
+#include <algorithm>
+#include <array>
+#include <limits>
+
+#include "models/base/text.h"
+#include "sim/scenario/keys.h"
+#include "sim/scenario/numbers.h"
+#include "sim/scenario/syntax.h"
+#include "sim/scenario/words.h"
+
+namespace imsreg::sim::reading {
+namespace {
+
+constexpr DurationRange kDelay{0s, 1h};
+constexpr DurationRange kTimeout{1ms, 1h};
+constexpr DurationRange kExpiry{.min = 1s, .whole_seconds = true};
+constexpr std::string_view kCxTimeoutHelp = "How long it waits for a Diameter answer.";
+
+std::string suite_name(const ipsec::Suite& suite) {
+  return cat(ipsec::name(suite.alg), '/', ipsec::name(suite.ealg));
+}
+
+ParameterPtr suite(ipsec::Suite& target) {
+  const std::vector<ipsec::Suite>& all = ipsec::all_suites();
+  // Each suite's name, and its name with 3des for des-ede3-cbc.
+  static const auto spellings = [&all] {
+    std::vector<std::array<std::string, 2>> both;
+    both.reserve(all.size());
+    for (const auto& one : all) {
+      both.push_back({suite_name(one), cat(ipsec::name(one.alg), "/3des")});
+    }
+    return both;
+  }();
+  Choices choices;
+  for (std::size_t i = 0; i < all.size(); ++i) {
+    choices.names.emplace_back(spellings[i][0]);
+    if (all[i].ealg == ipsec::Ealg::des_ede3_cbc) {
+      choices.aliases.emplace_back(spellings[i][1], spellings[i][0]);
+    }
+  }
+  return choice(
+      std::move(choices), [&] { return std::find(all.begin(), all.end(), target) - all.begin(); },
+      [&](std::size_t index) { target = all[index]; });
+}
+
+// "always", "never", or an age.
+class Reauthentication final : public Parameter {
+ public:
+  explicit Reauthentication(std::optional<Duration>& target) : target_(target) {}
+
+  void read(const Json& value, const Place& place) override {
+    const bool is_word =
+        value.is(Json::Kind::string) && value.text.find_first_of("0123456789") == std::string::npos;
+    if (!is_word && !value.is(Json::Kind::string) && !value.is(Json::Kind::number)) {
+      refuse_value(value, place);
+    }
+    (is_word ? as_word_ : as_age_)->read(value, place);
+    target_ = never_ ? std::nullopt : std::optional(age_);
+  }
+  [[nodiscard]] Json write() const override {
+    if (!target_) return Json::string("never");
+    return Json::string(*target_ == 0s ? "always" : duration_text(*target_));
+  }
+  [[nodiscard]] Json schema() const override {
+    return schema_of_either(as_word_->schema(), as_age_->schema());
+  }
+  [[nodiscard]] std::string describe() const override {
+    return cat("`always`, `never`, or ", as_age_->describe());
+  }
+
+ private:
+  std::optional<Duration>& target_;
+  bool never_ = false;
+  Duration age_{};
+  ParameterPtr as_word_ = choice(never_, {{"always", "never"}});
+  ParameterPtr as_age_ = duration(age_, {});
+};
+
+// The two ends of a core link.
+class Ends final : public List {
+ public:
+  explicit Ends(CoreLink& link) : List({.min = 2, .max = 2, .distinct = true}), link_(link) {}
+
+ private:
+  [[nodiscard]] std::size_t size() const override { return 2; }
+  void reset(std::size_t /*size*/) override {}
+  [[nodiscard]] ParameterPtr bind(std::size_t index) const override {
+    return node_reference(index == 0 ? link_.a : link_.b);
+  }
+  [[nodiscard]] ParameterPtr bind_sample() const override { return bind(0); }
+
+  CoreLink& link_;
+};
+
+ParameterPtr known_scscf(icscf::KnownScscf& scscf) { return node_reference(scscf.host_name); }
+
+ParameterPtr capability(std::uint32_t& number) {
+  return integer(number, 0, std::numeric_limits<std::uint32_t>::max());
+}
+
+std::unique_ptr<Keys> core_node_keys(std::string& name, Duration& processing_delay) {
+  auto keys = std::make_unique<Keys>();
+  keys->add("name", core_node_name(name), "The node's name.").required();
+  keys->add("processing_delay", duration(processing_delay, kDelay),
+            "The time between a packet's arrival and its handling.");
+  return keys;
+}
+
+}  // namespace
+
+ParameterPtr nat_keys(NatKind& nat) {
+  const Choices dependence{
+      {"endpoint-independent", "address-dependent", "address-and-port-dependent"}};
+  auto keys = std::make_unique<Keys>();
+  keys->add("name", node_name(nat.name), "What `ues[].nat` calls this kind.").required();
+  keys->add("udp_timeout", distribution(nat.udp_timeout, {.min = 1ms}),
+            "How long an idle UDP mapping lasts.")
+      .by_default(R"("120s")");
+  keys->add("mapping", choice(nat.model.mapping, dependence),
+            "Which destinations share one public port (RFC 4787 4.1).");
+  keys->add("filtering", choice(nat.model.filtering, dependence),
+            "Who may send in through a mapping (RFC 4787 5).");
+  keys->add("ports", choice(nat.model.ports, {{"random", "preserve", "sequential"}}),
+            "How the public port is chosen.");
+  keys->add("ues_per_device", integer(nat.ues_per_device, 1, kMaxUes),
+            "How many UEs share one device.");
+  keys->add_missing_feature("tcp_timeout");
+  return keys;
+}
+
+ParameterPtr pcscf_keys(CoreNode<pcscf::Config>& node) {
+  pcscf::Config& model = node.model;
+  auto keys = core_node_keys(node.name, node.processing_delay);
+  add_security_key(*keys, "The ways to authenticate that it allows.");
+  add_rules_key(*keys, "This P-CSCF's own rules.").derived("the scenario's").input_only();
+  keys->add("network", text(model.network, {"a SIP token", 200, token_problem}),
+            "Its network's name, for P-Visited-Network-ID and orig-ioi.")
+      .derived("the `domain`");
+  keys->add("icscfs", peer_list(model.icscfs), "The I-CSCFs, in the order tried.").derived("all");
+  keys->add("failover_timeout", duration(model.failover_timeout, kTimeout),
+            "How long an I-CSCF may be silent while another is left to try.");
+  keys->add("subscribe", boolean(model.subscribe),
+            "Whether it subscribes to each user's reg event.");
+  keys->add("keep", duration(model.keep, {0s, 24h, true}),
+            "The keep-alive interval that it gives in Via. 0 leaves the rate to the UE.");
+  add_algorithms_key(keys->add_object("ipsec", "Its security agreement."), model.algorithms,
+                     ipsec::all_suites(),
+                     "What it accepts, as `alg/ealg`. The first that the UE offers too is used.");
+  return keys;
+}
+
+ParameterPtr icscf_keys(CoreNode<icscf::Config>& node) {
+  icscf::Config& model = node.model;
+  auto keys = core_node_keys(node.name, node.processing_delay);
+  keys->add("scscfs", list(model.scscfs, known_scscf, {1, kMaxCoreNodes, true}),
+            "The S-CSCFs that it chooses from.")
+      .derived("all");
+  keys->add("failover_timeout", duration(model.failover_timeout, kTimeout),
+            "How long an S-CSCF may be silent while another is left to try.");
+  keys->add("reselect_protected", boolean(model.reselect_protected),
+            "Whether a protected REGISTER, too, goes to another S-CSCF when its own is silent.");
+  keys->add("cx_timeout", duration(model.cx_timeout, kTimeout), kCxTimeoutHelp);
+  return keys;
+}
+
+ParameterPtr scscf_keys(ScscfNode& node) {
+  scscf::Config& model = node.model;
+  auto keys = core_node_keys(node.name, node.processing_delay);
+  add_security_key(*keys, "The ways to authenticate that it allows.");
+  keys->add("capabilities", capability_list(node.capabilities),
+            "What it has, for an I-CSCF to compare with what a subscription needs.");
+  keys->add("max_expires", duration(model.max_expires, kExpiry),
+            "The longest registration that it grants.");
+  keys->add("min_expires", duration(model.min_expires, kExpiry),
+            "The shortest registration that it accepts. A shorter one gets 423.");
+  keys->add("reauthenticate", std::make_unique<Reauthentication>(model.reauthenticate),
+            "Whether a refresh is challenged, or from what age of the last authentication.");
+  keys->add("qop", boolean(model.qop), "Whether its challenge offers qop=\"auth\".");
+  keys->add("shortened_expires", duration(model.shortened_expires, kExpiry),
+            "What is left of a registration after `network_reauthenticate`.");
+  keys->add("max_subscription_expires", duration(model.max_subscription_expires, kExpiry),
+            "The longest subscription to the reg event that it grants.");
+  keys->add("cx_timeout", duration(model.cx_timeout, kTimeout), kCxTimeoutHelp);
+  keys->then([&model](const Json& /*given*/, const Place& place) {
+    if (model.min_expires <= model.max_expires) return;
+    place.refuse(cat("min_expires (", duration_text(model.min_expires), ") is over max_expires (",
+                     duration_text(model.max_expires),
+                     "); lower min_expires or raise max_expires"));
+  });
+  return keys;
+}
+
+ParameterPtr hss_keys(CoreNode<hss::Config>& node) {
+  auto keys = core_node_keys(node.name, node.processing_delay);
+  keys->add("cx_timeout", duration(node.model.cx_timeout, kTimeout), kCxTimeoutHelp);
+  return keys;
+}
+
+ParameterPtr core_link_keys(CoreLink& link) {
+  auto keys = std::make_unique<Keys>();
+  keys->add("between", std::make_unique<Ends>(link), "The two core nodes, in either order.")
+      .required();
+  add_link_keys(*keys, link.link, 1ms);
+  keys->add("enabled", boolean(link.enabled),
+            "Without the link, packets go through other core nodes.");
+  return keys;
+}
+
+void add_link_keys(Keys& keys, Link& link, Duration default_delay) {
+  keys.add("delay", distribution(link.delay, kDelay), "The delay in each direction.")
+      .by_default(cat('"', duration_text(default_delay), '"'));
+  keys.add("jitter", duration(link.jitter, kDelay),
+           "Each packet is delayed by up to this much more.");
+  keys.add("loss", real(link.loss, 0, 1), "The chance that a packet is lost.");
+  keys.add("rate", bit_rate(link.rate, 1'000, 1'000'000'000'000), "The rate in each direction.");
+  keys.add("mtu", integer(link.mtu, 576, 65'535),
+           "The largest IP packet, in bytes. A larger one is fragmented.");
+}
+
+void add_security_key(Keys& keys, std::string_view help) {
+  keys.add("security", only_in_list({{"aka"}, {"digest", "digest-tls", "giba", "nass"}}), help);
+}
+
+void add_algorithms_key(Keys& keys, std::vector<ipsec::Suite>& algorithms,
+                        const std::vector<ipsec::Suite>& defaults, std::string_view help) {
+  Json names = Json::list();
+  for (const ipsec::Suite& one : defaults) names.add(Json::string(suite_name(one)));
+  keys.add("algorithms", list(algorithms, suite, {1, ipsec::all_suites().size(), true}), help)
+      .by_default(one_line(names));
+}
+
+ParameterPtr peer_list(std::vector<std::string>& names) {
+  return list(names, node_reference, {1, kMaxCoreNodes, true});
+}
+
+ParameterPtr capability_list(std::vector<std::uint32_t>& capabilities) {
+  return list(capabilities, capability, {.max = 32, .distinct = true});
+}
+
+}  // namespace imsreg::sim::reading

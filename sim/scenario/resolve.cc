@@ -1,0 +1,88 @@
+#include "sim/scenario/resolve.h"
+
+#include <array>
+
+#include "models/base/text.h"
+#include "sim/scenario/encoding.h"
+#include "sim/scenario/limits.h"
+#include "sim/scenario/members.h"
+
+namespace imsreg::sim::reading {
+namespace {
+
+Duration usual_interval(Duration duration) {
+  constexpr std::array<Duration, 6> kSteps{1s, 10s, 1min, 10min, 1h, 24h};
+  for (const Duration step : kSteps) {
+    if (duration <= kUsualMetricRows * step) return step;
+  }
+  return kSteps.back();
+}
+
+void derive_identities(UeGroup& group, std::string_view domain) {
+  std::vector<hss::PublicIdentity>& provisioned = group.subscription.identities;
+  if (group.identities.empty()) {
+    group.identities = {provisioned.empty() ? cat("sip:{name}@", domain) : provisioned[0].uri};
+  }
+  if (!provisioned.empty()) return;
+  std::uint32_t set = 0;
+  for (const std::string& uri : group.identities) {
+    provisioned.push_back({.uri = uri, .implicit_set = ++set});
+  }
+}
+
+}  // namespace
+
+void derive_defaults(Scenario& scenario) {
+  scenario.domain = lower_case(scenario.domain);
+  if (scenario.record.interval == 0s) scenario.record.interval = usual_interval(scenario.duration);
+  for (UeGroup& group : scenario.ues) {
+    if (group.pcscfs.empty()) group.pcscfs = {scenario.pcscfs.front().name};
+    derive_identities(group, scenario.domain);
+  }
+  for (auto& pcscf : scenario.pcscfs) {
+    if (pcscf.model.network.empty()) pcscf.model.network = scenario.domain;
+    if (!pcscf.model.icscfs.empty()) continue;
+    for (const auto& icscf : scenario.icscfs) pcscf.model.icscfs.push_back(icscf.name);
+  }
+  for (auto& icscf : scenario.icscfs) {
+    if (!icscf.model.scscfs.empty()) continue;
+    for (const auto& scscf : scenario.scscfs) icscf.model.scscfs.push_back({scscf.name});
+  }
+}
+
+void complete_models(Scenario& scenario) {
+  const std::string& domain = scenario.domain;
+  auto& hss = scenario.hss.front();
+  hss.model.host_name = host_name(hss.name, domain);
+  hss.model.domain = domain;
+  for (auto& [name, processing_delay, model] : scenario.pcscfs) {
+    model.host_name = host_name(name, domain);
+    model.timers = scenario.timers;
+    for (std::string& icscf : model.icscfs) icscf = host_name(icscf, domain);
+  }
+  const auto complete_home_node = [&](auto& node) {
+    node.model.host_name = host_name(node.name, domain);
+    node.model.domain = domain;
+    node.model.hss = hss.model.host_name;
+    node.model.timers = scenario.timers;
+  };
+  for (auto& scscf : scenario.scscfs) complete_home_node(scscf);
+  for (auto& icscf : scenario.icscfs) {
+    complete_home_node(icscf);
+    for (icscf::KnownScscf& known : icscf.model.scscfs) {
+      known.host_name = host_name(known.host_name, domain);
+      for (const ScscfNode& scscf : scenario.scscfs) {
+        if (scscf.model.host_name == known.host_name) known.capabilities = scscf.capabilities;
+      }
+    }
+  }
+  for (UeGroup& group : scenario.ues) {
+    group.model.domain = domain;
+    group.model.timers = scenario.timers;
+    for (const std::string& pcscf : group.pcscfs) {
+      group.model.pcscfs.push_back(host_name(pcscf, domain));
+    }
+  }
+}
+
+}  // namespace imsreg::sim::reading

@@ -1,0 +1,149 @@
+#include "models/base/text.h"
+#include "sim/scenario/keys.h"
+#include "sim/scenario/numbers.h"
+#include "sim/scenario/syntax.h"
+#include "sim/scenario/words.h"
+
+namespace imsreg::sim::reading {
+namespace {
+
+constexpr ListRules kIdentities{.min = 1, .max = 16};
+// Anything shorter floods a run with events.
+constexpr Duration kShortestPause = 100ms;
+
+ParameterPtr hex_block(Octets<16>& block) { return hex(block); }
+
+ParameterPtr keepalive_interval(Distribution& interval) {
+  return distribution(interval, {.min = kShortestPause});
+}
+
+void add_keepalive_keys(Keys& keys, UeGroup& group) {
+  keys.add("method",
+           choice(group.model.keepalive, {{"auto", "none", "stun", "natt"}, {"crlf", "options"}}),
+           "`natt` is the one-byte keep-alive of RFC 3948. `auto` is STUN behind a NAT if the "
+           "P-CSCF accepts keep-alives, and none otherwise.");
+  keys.add("interval", nullable(group.keepalive_interval, keepalive_interval),
+           "The exact time between keep-alives. With `null`, the standard's value, jittered.");
+}
+
+void add_ipsec_keys(Keys& keys, ue::Config& model) {
+  // Each is offered in two modes, so a long list makes a huge REGISTER.
+  add_algorithms_key(keys, model.algorithms,
+                     {{ipsec::Alg::hmac_sha_1_96, ipsec::Ealg::aes_cbc},
+                      {ipsec::Alg::hmac_sha_1_96, ipsec::Ealg::null}},
+                     "The offer in Security-Client, as `alg/ealg`.");
+  keys.add("udp_encapsulation", boolean(model.udp_encapsulation),
+           "Whether UDP-encapsulated tunnel mode, which a NAT needs, is offered too.");
+}
+
+void add_backoff_keys(Keys& keys, ue::Backoff& backoff) {
+  constexpr DurationRange kRange{kShortestPause, 24h};
+  keys.add("base", duration(backoff.base, kRange),
+           "After n failures in a row the UE waits between half and all of `base` * 2^n.");
+  keys.add("max", duration(backoff.max, kRange), "The limit on `base` * 2^n.");
+  keys.then([&backoff](const Json& /*given*/, const Place& place) {
+    if (backoff.base <= backoff.max) return;
+    place.refuse(cat("base (", duration_text(backoff.base), ") is over max (",
+                     duration_text(backoff.max), "); lower base or raise max"));
+  });
+}
+
+void add_card_keys(Keys& keys, Card& card) {
+  keys.add("k", nullable(card.k, hex_block),
+           "The subscriber's key. With `null`, each UE's is derived from the seed.");
+  keys.add("op", nullable(card.op, hex_block),
+           "The operator's Milenage constant. With neither this nor `opc`, derived from the seed.");
+  keys.add("opc", nullable(card.opc, hex_block), "OPc, in place of `op`.");
+  keys.add("sqn", sequence_number(card.sqn), "The highest sequence number the card has accepted.");
+  keys.add("ind_bits", integer(card.window.ind_bits, 0, 5),
+           "How many low bits of a sequence number are its index.");
+  keys.add("max_ahead", integer(card.window.max_ahead, 1, (1ULL << 48) - 1),
+           "How far a sequence number, without its index, may be ahead of the card's highest.");
+  keys.then([&card](const Json& /*given*/, const Place& place) {
+    if (card.op && card.opc) place.refuse("op and opc are both given; keep one");
+  });
+}
+
+ParameterPtr public_identity_keys(hss::PublicIdentity& identity) {
+  auto keys = std::make_unique<Keys>();
+  keys->add("uri", identity_pattern(identity.uri), "The public identity.").required();
+  keys->add("display_name",
+            text(identity.display_name,
+                 {.max_bytes = 100, .problem = display_name_problem, .or_null = true}),
+            "The name shown with it.");
+  keys->add("barred", boolean(identity.barred), "Whether it is barred from all but registering.");
+  keys->add("implicit_set", integer(identity.implicit_set, 1, 1'000),
+            "Identities with the same number are registered together.");
+  keys->abbreviate_to("uri");
+  return keys;
+}
+
+void add_subscription_keys(Keys& keys, SubscriptionRecord& record) {
+  keys.add("provisioned", boolean(record.provisioned), "Whether the HSS knows the user at all.");
+  keys.add("k", nullable(record.k, hex_block), "The key. With `null`, the card's.");
+  keys.add("amf", hex(record.amf), "The authentication management field of each vector.");
+  keys.add("sqn", nullable(record.sqn, sequence_number),
+           "The sequence number of the first vector. With `null`, one that the card accepts.");
+  keys.add("rand", list(record.rand, hex_block, {.max = 100}),
+           "RAND of the first vectors. Later ones are drawn.");
+  keys.add("identities", list(record.identities, public_identity_keys, kIdentities),
+           "The user's public identities.")
+      .derived("the UE's, each in an implicit set of its own");
+  keys.add("mandatory_capabilities", capability_list(record.mandatory_capabilities),
+           "What the user's S-CSCF must have.");
+  keys.add("optional_capabilities", capability_list(record.optional_capabilities),
+           "What the user's S-CSCF should have.");
+}
+
+}  // namespace
+
+ParameterPtr ue_keys(UeGroup& group) {
+  ue::Config& model = group.model;
+  auto keys = std::make_unique<Keys>();
+  keys->add("name", node_name(group.name), "The UE's or the group's name.").required();
+  keys->add("count", integer(group.count, 1, kMaxUes),
+            "How many UEs. With more than one, they are `NAME-1`, `NAME-2`, ...");
+  keys->add("start", distribution(group.start, {}), "When the UE first registers.")
+      .by_default(R"("1s")");
+  add_security_key(*keys, "The ways to authenticate, in order of preference.");
+  add_rules_key(*keys, "This UE's own rules.").derived("the scenario's").input_only();
+  keys->add("access", choice(model.access, {{"cellular", "fixed", "nass"}}),
+            "The access network. `cellular` takes `timers.radio`, the others `timers.core`.");
+  keys->add("transport", only({{"udp"}, {"tcp", "auto"}}), "What carries SIP.");
+  keys->add("ip", only_number(4, "any other IP version"), "The IP version.");
+  keys->add("expires", distribution(group.expires, {.min = 1s, .whole_seconds = true}),
+            "The expiry that the UE asks for.")
+      .by_default(R"("600000s")");
+  keys->add("subscribe", boolean(model.subscribe), "Whether it subscribes to the reg event.");
+  keys->add("nat", nullable(group.nat, node_reference), "The entry of `nats` that it is behind.");
+  keys->add("pcscfs", peer_list(group.pcscfs), "Its P-CSCFs, in the order tried.")
+      .derived("the first P-CSCF");
+  keys->add("outbound", boolean(model.outbound), "Whether it uses SIP outbound (RFC 5626).")
+      .derived("`true` behind a NAT");
+  keys->add("flows", only_number(1, "any other number of flows"), "How many flows it keeps.");
+  keys->add("identities", list(group.identities, identity_pattern, kIdentities),
+            "The public identities that it registers, in order.")
+      .derived("the subscription's first, or else `sip:{name}@DOMAIN`");
+  keys->add("max_invalid_challenges", integer(model.max_invalid_challenges, 0, 100),
+            "How many invalid challenges in a row it answers.");
+  keys->add("max_failed_authentications", integer(model.max_failed_authentications, 1, 100),
+            "After how many failed authentications in a row it stops trying by itself.");
+  add_link_keys(keys->add_object("link", "Its access link."), group.link, 20ms);
+  add_keepalive_keys(keys->add_object("keepalive", "How it keeps a NAT mapping open."), group);
+  add_ipsec_keys(keys->add_object("ipsec", "Its security agreement."), model);
+  add_backoff_keys(keys->add_object("backoff", "Its wait after failures (RFC 5626 4.5)."),
+                   model.backoff);
+  add_card_keys(keys->add_object("usim", "The card."), group.usim);
+  Keys& subscription = keys->add_object("subscription", "The HSS's record of the user.");
+  add_subscription_keys(subscription, group.subscription);
+  keys->then([&group](const Json& given, const Place& /*place*/) {
+    if (given.find("outbound") == nullptr) group.model.outbound = group.nat.has_value();
+  });
+  return keys;
+}
+
+ParameterPtr identity_pattern(std::string& uri) {
+  return text(uri, {"a URI", 400, identity_problem, "^(sip|tel):"});
+}
+
+}  // namespace imsreg::sim::reading

@@ -1,0 +1,100 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "models/base/text.h"
+#include "sim/scenario/reader.h"
+
+namespace imsreg::sim {
+
+inline constexpr std::string_view kSmallest = R"({"duration": "1min", "ues": [{"name": "alice"}]})";
+
+// Every key, each with a value that is not its default where it can have one.
+inline constexpr std::string_view kEveryKey = R"({
+  "$schema": "schema.json", "version": 1, "description": "Zoë's \"test\"\n",
+  "seed": 18446744073709551615, "duration": "2h", "fabric": "auto", "rules": {"base": "standard"},
+  "domain": "Home.Test",
+  "timers": {"core": {"t1": "100ms", "t2": "1s", "t4": "2s"},
+             "radio": {"t1": "3s", "t2": "20s", "t4": "21s"}, "reg_await_auth": "90s"},
+  "record": {"ues": ["alice", "phones-2"], "interval": "250ms"},
+  "ues": [
+    {"name": "alice", "start": 2.5, "security": ["aka"], "rules": "standard", "access": "fixed",
+     "transport": "udp", "ip": 4, "flows": 1, "expires": "10min", "subscribe": false,
+     "nat": "home", "pcscfs": ["p2", "Edge_1"], "outbound": false,
+     "identities": ["sip:a&b@home.test", "tel:+15550100"],
+     "max_invalid_challenges": 3, "max_failed_authentications": 4,
+     "link": {"delay": {"uniform": ["5ms", "6ms"]}, "jitter": "7us", "loss": 0.125,
+              "rate": "1.5Mbps", "mtu": 1280},
+     "keepalive": {"method": "natt", "interval": {"uniform": [20, 25]}},
+     "ipsec": {"algorithms": ["hmac-md5-96/3des", "null/aes-gcm"], "udp_encapsulation": false},
+     "backoff": {"base": "2s", "max": "8s"},
+     "usim": {"k": "000102030405060708090A0B0C0D0E0F", "op": "11111111 11111111 11111111 11111111",
+              "sqn": "000000000020", "ind_bits": 3, "max_ahead": 1e3},
+     "subscription": {"k": "ff0102030405060708090a0b0c0d0e0f", "amf": "b9b9", "sqn": "ffffffffffff",
+                      "rand": ["22222222222222222222222222222222"],
+                      "identities": ["sip:a&b@home.test",
+                                     {"uri": "tel:+15550100", "display_name": "Zoë <Z>",
+                                      "barred": true, "implicit_set": 2}],
+                      "mandatory_capabilities": [1], "optional_capabilities": [2, 3]}},
+    {"name": "phones", "count": 3, "usim": {"opc": "33333333333333333333333333333333"},
+     "subscription": {"provisioned": false}}],
+  "nats": [{"name": "home", "udp_timeout": {"uniform": ["30s", "1min"]},
+            "mapping": "address-dependent", "filtering": "endpoint-independent",
+            "ports": "sequential", "ues_per_device": 4}],
+  "pcscfs": [{"name": "Edge_1", "processing_delay": "3ms", "security": ["aka"],
+              "rules": "standard", "network": "visited.test", "icscfs": ["i2"],
+              "failover_timeout": "9s", "subscribe": false, "keep": 25,
+              "ipsec": {"algorithms": ["aes-gmac/null"]}},
+             {"name": "p2"}],
+  "icscfs": [{"name": "i1", "processing_delay": "4ms", "scscfs": ["s2"], "failover_timeout": "3s",
+              "reselect_protected": true, "cx_timeout": "6s"},
+             {"name": "i2"}],
+  "scscfs": [{"name": "s1", "processing_delay": "5ms", "security": ["aka"], "capabilities": [7],
+              "max_expires": 900, "min_expires": 30, "reauthenticate": "5min", "qop": false,
+              "shortened_expires": 45, "max_subscription_expires": "1d", "cx_timeout": "7s"},
+             {"name": "s2", "capabilities": [1, 2], "reauthenticate": "always"}],
+  "hss": [{"name": "db", "processing_delay": "6ms", "cx_timeout": "8s"}],
+  "links": [{"between": ["s1", "db"], "delay": "9ms", "jitter": "1ms", "loss": 1, "rate": 64000,
+             "mtu": 9000, "enabled": false},
+            {"between": ["p2", "i1"]}],
+  "events": [
+    {"at": "10s", "do": "deregister", "node": "alice", "identity": "tel:+15550100",
+     "all_contacts": true},
+    {"at": "20s", "do": "network_deregister", "node": "phones-3", "reason": "deactivated",
+     "by": "hss"},
+    {"at": "1d", "do": "restart", "node": "home"}],
+  "faults": [
+    {"do": "delay", "by": "1.5s", "from": "p2", "to": "phones", "after": 5, "until": 6, "skip": 2,
+     "times": 3, "match": {"protocol": "sip", "method": "REGISTER", "status": 401}},
+    {"do": "edit", "set": {"Expires": "0", "X-Note": "\"a\" <b>"}, "remove": ["Path"]},
+    {"do": "duplicate", "match": {"method": "MAA", "status": 2001}}],
+  "expect": [
+    {"description": "once", "after": 1, "until": 2, "equals": 1,
+     "trace": {"event": "send", "node": "phones-1", "sa": null, "retransmission": false,
+               "status": 200, "t": {"min": "1500ms"}, "text": {"contains": "a", "lacks": ["b", "c"]}}},
+    {"figure": "drops.no_sa", "min": 1, "max": 2.5},
+    {"trace": {"state": "old"}}]
+})";
+
+// Empty if the input is accepted.
+inline std::string refusal(std::string_view file, const std::vector<Override>& overrides = {}) {
+  try {
+    read_scenario(file, overrides);
+  } catch (const InputError& error) {
+    return error.what();
+  }
+  return {};
+}
+
+// A scenario with further top-level keys, or further keys for alice.
+inline std::string with_keys(std::string_view keys) {
+  return cat(R"({"duration": "1min", "ues": [{"name": "alice"}, {"name": "phones", "count": 3}], )",
+             keys, '}');
+}
+inline std::string with_ue_keys(std::string_view keys) {
+  return cat(R"({"duration": "1min", "ues": [{"name": "alice", )", keys, "}]}");
+}
+
+}  // namespace imsreg::sim
