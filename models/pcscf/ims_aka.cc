@@ -123,9 +123,10 @@ bool ImsAka::check_temporary(PendingRegister& pending, Set& set) {
   pending.challenge = *set.challenge;
   if (pending.behind_nat && set.sas.tunnel_remote() != pending.arrival.outer_source) {
     set.sas.set_tunnel({address_, net::kEncapsulationPort}, pending.arrival.outer_source);
-    host_.report(Step{"port_uenc_learned",
-                      {"K.2.2.2", "the first protected packet shows where the NAT takes ESP in"},
-                      pending.arrival.outer_source.text()});
+    host_.report(
+        Step{"tunnel_completed",
+             {"K.2.2.2", "the first protected packet shows port_Uenc, the NAT's port for ESP"},
+             pending.arrival.outer_source.text()});
   }
   const auto contact = sip::parse_uri(sip::uri_of(request.first(Header::contact)));
   if (contact && !net::Address::parse(contact->at.host) &&

@@ -18,8 +18,9 @@ inline void strip_for_network(sip::Draft& message) {
         Header::security_client, Header::security_verify}) {
     message.remove(header);
   }
-  message.remove_token(Header::require, ipsec::kSecAgree);
-  message.remove_token(Header::proxy_require, ipsec::kSecAgree);
+  for (const Header header : {Header::require, Header::proxy_require, Header::supported}) {
+    message.remove_token(header, ipsec::kSecAgree);
+  }
 }
 
 // 5.2.2.1 step 3: a new icid and the type 1 orig-ioi.

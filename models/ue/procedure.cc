@@ -12,6 +12,9 @@ namespace imsreg::ue {
 
 using sip::Header;
 
+// In one procedure. No clause sets a limit, but without one a faulty network makes a loop.
+constexpr unsigned kMaxValidChallenges = 3;
+
 Procedure::Procedure(Device& device, Flow& flow, RegistrarState& state, const Goal& goal,
                      OnDone on_done)
     : device_(device),
@@ -27,8 +30,9 @@ Procedure::Procedure(Device& device, Flow& flow, RegistrarState& state, const Go
   if (goal.unprotected) {
     state_.call_id = hex_digits<8>(device.random.next());
     state_.cseq = 0;
-    state_.authorization = initial_authorization(device);
+    authorization_ = initial_authorization(device);
   } else {
+    authorization_ = state_.authorization;
     initiator_ = current->number;
   }
   send(flow.sets().find(initiator_));
@@ -55,7 +59,7 @@ void Procedure::send(Set* set) {
     const auto seconds = goal_.purpose == Purpose::bind ? whole_seconds(goal_.expires) : 0;
     request.add(Header::contact, cat(register_contact(device_, set), ";expires=", seconds));
   }
-  request.add(Header::authorization, state_.authorization);
+  request.add(Header::authorization, authorization_);
   request.add(Header::supported, config.outbound ? "path, outbound, sec-agree" : "path, sec-agree");
   request.add(Header::security_client,
               ipsec::write_security_client(config.algorithms, modes(), offer_));
@@ -90,6 +94,11 @@ void Procedure::on_set_expired(std::uint32_t number) {
 }
 
 void Procedure::on_401(const sip::Message& challenge) {
+  if (answered_challenges_ >= device_.config.max_invalid_challenges + kMaxValidChallenges) {
+    fail({.kind = Outcome::Kind::invalid_challenges,
+          .cause = {"5.1.1.5.1", "the network meets every answer with a new challenge"}});
+    return;
+  }
   const auto server_list = challenge.list(Header::security_server);
   const auto mechanisms = ipsec::parse_mechanisms(server_list);
   if (mechanisms.empty()) {
@@ -138,8 +147,8 @@ void Procedure::on_401(const sip::Message& challenge) {
           .cause = {"5.1.1.5.3", "too many challenges in a row were invalid"}});
     return;
   }
-  state_.authorization = std::move(answer->authorization);
-  answered_challenge_ = true;
+  authorization_ = std::move(answer->authorization);
+  ++answered_challenges_;
   if (!answer->keys) {  // 5.1.1.5.3: no temporary set, and new values in Security-Client.
     flow_.sets().remove(SaState::temporary, {"5.1.1.5.3", "the latest challenge is invalid"});
     offer_ = flow_.new_offer(offer_.port_s);
@@ -171,6 +180,7 @@ void Procedure::on_2xx(const sip::Message& ok) {
                                ? sip::contact_expiry(ok, *contact).value_or(0s)
                                : 0s;
   if (carrier->state == SaState::temporary) {
+    state_.authorization = std::move(authorization_);
     flow_.sets().on_authenticated(granted);
   } else if (granted > Duration::zero()) {
     flow_.sets().on_refreshed(granted);
@@ -184,7 +194,7 @@ void Procedure::fail(Outcome outcome) {
 }
 
 void Procedure::finish(Outcome outcome) {
-  outcome.answered_challenge = answered_challenge_;
+  outcome.answered_challenge = answered_challenges_ > 0;
   const OnDone on_done = std::move(on_done_);
   on_done(outcome);
 }

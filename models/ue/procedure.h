@@ -13,7 +13,7 @@ enum class Purpose : std::uint8_t { bind, unbind, unbind_all_contacts, fetch };
 struct RegistrarState {
   std::string call_id;
   std::uint32_t cseq = 0;
-  std::string authorization;        // The last one sent, which a refresh repeats (5.1.1.4.2).
+  std::string authorization;        // The last one accepted, which a refresh repeats (5.1.1.4.2).
   unsigned invalid_challenges = 0;  // In a row.
 };
 
@@ -69,10 +69,11 @@ class Procedure {
   OnDone on_done_;
   Time began_;
   std::string from_tag_;
+  std::string authorization_;
   ipsec::Ports offer_;
   std::uint32_t initiator_ = 0;  // The set of the first REGISTER; 0 in clear.
   std::uint32_t carrier_ = 0;    // The set of the last one.
-  bool answered_challenge_ = false;
+  unsigned answered_challenges_ = 0;
 };
 
 }  // namespace imsreg::ue
