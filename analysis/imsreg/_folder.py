@@ -1,0 +1,204 @@
+"""Output folders in which a result appears only once it is complete.
+
+A result is written to a staging folder inside the output folder. Renaming that to the ready folder
+is the one step that decides: before it the earlier result is untouched, and after it whoever holds
+the lock, this process or the next, moves the files into place.
+"""
+
+import errno
+import fcntl
+import json
+import os
+import shutil
+import stat
+import zlib
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from imsreg._source import PathLike
+
+
+@dataclass(frozen=True)
+class Layout:
+    kind: str
+    files: tuple[str, ...]
+    # Removed first and put in place last, so that a folder that has it is complete.
+    proof: str
+    # Files that users edit. Once changed they are the user's, and no longer replaced.
+    editable: tuple[str, ...] = ()
+
+
+RUN = Layout(
+    "run",
+    (
+        "scenario.json",
+        "trace.jsonl",
+        "metrics.csv",
+        "capture.pcapng",
+        "wireshark/esp_sa",
+        "wireshark/preferences",
+        "wireshark/decode_as_entries",
+        "summary.json",
+    ),
+    proof="summary.json",
+    editable=("scenario.json",),
+)
+SWEEP = Layout("sweep", ("results.csv",), proof="results.csv")
+
+
+class Output:
+    """A locked output folder. Write into `staging`, then call `publish`."""
+
+    def __init__(self, folder: Path, layout: Layout) -> None:
+        self.folder = folder
+        self._layout = layout
+        self._manifest = f".imsreg-{layout.kind}"
+        # Absolute, since another thread may change the working directory during a run.
+        self._root = folder.absolute()
+        self.staging = self._root / f"{self._manifest}.unfinished"
+        self._ready = self._root / f"{self._manifest}.ready"
+
+    def publish(self) -> None:
+        names = _files_in(self.staging)
+        self._check(names)  # Again: a file may have appeared during the run.
+        manifest = {
+            name: _checksum(self.staging / name) if name in self._layout.editable else None
+            for name in names
+        }
+        (self.staging / self._manifest).write_text(json.dumps(manifest, indent=1) + "\n")
+        self.staging.rename(self._ready)
+        self._settle()
+
+    def _begin(self) -> None:
+        self._settle()
+        self._check(self._layout.files)
+        self.staging.mkdir()
+
+    def _settle(self) -> None:
+        """Discards an unfinished result and moves a finished one into place. May be repeated."""
+        for leftover in (self.staging, self._ready):
+            if os.path.lexists(leftover) and not stat.S_ISDIR(leftover.lstat().st_mode):
+                raise self._refusal(leftover.name, "was not written by imsreg")
+        if self.staging.exists():
+            shutil.rmtree(self.staging)
+        if not self._ready.exists():
+            return
+        proof = self._layout.proof
+        if (self._ready / proof).exists():
+            (self._root / proof).unlink(missing_ok=True)
+        if (self._ready / self._manifest).exists():
+            dropped = self._owned(self._root).keys() - self._owned(self._ready).keys()
+            for name in dropped.intersection(self._layout.files):
+                (self._root / name).unlink(missing_ok=True)
+        for name in sorted(_files_in(self._ready), key=lambda name: name == proof):
+            (self._root / name).parent.mkdir(exist_ok=True)
+            (self._ready / name).replace(self._root / name)
+        shutil.rmtree(self._ready)
+
+    def _check(self, names: Iterable[str]) -> None:
+        owned = self._owned(self._root)
+        for name in names:
+            path = self._root / name
+            if path.parent != self._root and os.path.lexists(path.parent):
+                if not stat.S_ISDIR(path.parent.lstat().st_mode):
+                    raise self._refusal(path.parent.name, "was not written by imsreg")
+                if not os.access(path.parent, os.W_OK | os.X_OK):
+                    raise self._refusal(path.parent.name, "cannot be written to")
+            if not os.path.lexists(path):
+                continue
+            if name not in owned or not stat.S_ISREG(path.lstat().st_mode):
+                raise self._refusal(name, "was not written by imsreg")
+            if name in self._layout.editable and owned[name] != _checksum(path):
+                raise self._refusal(name, "has been edited since imsreg wrote it")
+
+    def _owned(self, folder: Path) -> dict[str, object]:
+        path = folder / self._manifest
+        if not os.path.lexists(path):
+            return {}
+        with suppress(ValueError):
+            if stat.S_ISREG(path.lstat().st_mode):
+                manifest = json.loads(path.read_bytes())
+                if isinstance(manifest, dict):
+                    return manifest
+        raise self._refusal(self._manifest, "was not written by imsreg")
+
+    def _refusal(self, name: str, cause: str) -> FileExistsError:
+        return FileExistsError(
+            f"{self.folder / name} {cause}, so it is left alone; move it or choose another folder"
+        )
+
+
+@contextmanager
+def open_output(
+    out: PathLike, layout: Layout, on_wait: Callable[[], None] | None = None
+) -> Iterator[Output]:
+    """Raises OSError if the folder cannot take the result. Waits for any other writer."""
+    if not os.fspath(out) or "\0" in os.fspath(out):
+        raise OSError(f"{os.fspath(out)!r} is not a name for the output folder")
+    output = Output(Path(out), layout)
+    try:
+        with _locked(output.folder.absolute(), on_wait):
+            try:
+                output._begin()
+                yield output
+            except BaseException:
+                with suppress(OSError):
+                    output._settle()
+                raise
+    except OSError as error:
+        if error.errno is None:
+            # The simulator names the file that it was writing, which is gone by now.
+            raise type(error)(str(error).replace(str(output.staging), str(out))) from None
+        raise type(error)(error.errno, f"cannot write to {out}: {error.strerror}") from None
+
+
+@contextmanager
+def _locked(folder: Path, on_wait: Callable[[], None] | None) -> Iterator[None]:
+    """Makes the folder if need be, and removes it again if it stays empty."""
+    while True:
+        with ExitStack() as stack:
+            made = [path for path in (folder, *folder.parents) if not os.path.lexists(path)]
+            try:
+                _make_folder(folder)
+                descriptor = os.open(folder, os.O_RDONLY | os.O_DIRECTORY)
+                stack.callback(os.close, descriptor)
+                _lock(descriptor, on_wait)
+                # The writer that we waited for may have failed, and removed the folder.
+                if folder.exists() and os.path.samestat(os.fstat(descriptor), folder.stat()):
+                    yield
+                    return
+            except BaseException:
+                for path in made:
+                    with suppress(OSError):
+                        path.rmdir()
+                raise
+
+
+def _make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except FileExistsError:
+        raise NotADirectoryError(errno.ENOTDIR, "it is not a folder") from None
+
+
+def _lock(descriptor: int, on_wait: Callable[[], None] | None) -> None:
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        if on_wait:
+            on_wait()
+        fcntl.flock(descriptor, fcntl.LOCK_EX)
+    except OSError as error:
+        # Some network file systems cannot lock a folder, which is no reason to refuse them.
+        if error.errno not in (errno.EBADF, errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP):
+            raise
+
+
+def _files_in(folder: Path) -> list[str]:
+    return sorted(str(path.relative_to(folder)) for path in folder.rglob("*") if path.is_file())
+
+
+def _checksum(path: Path) -> int:
+    return zlib.crc32(path.read_bytes())

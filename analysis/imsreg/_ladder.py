@@ -1,0 +1,328 @@
+"""Draws a UE's story as a ladder of text."""
+
+import itertools
+import json
+import textwrap
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from imsreg._run import Node
+from imsreg._story import Arrow, Event, Fold, Note, Row, seconds, tell
+from imsreg._terminal import Line, printable
+
+_MAX_EVENTS = 20_000
+_MAX_ROWS = 200
+_MAX_WIDTH = 132
+_MIN_GAP = 7
+_GOOD_GAP = 13  # Room for the longest method, with a space on each side.
+_TITLES = {
+    "ue": "UE",
+    "nat": "NAT",
+    "pcscf": "P-CSCF",
+    "icscf": "I-CSCF",
+    "scscf": "S-CSCF",
+    "hss": "HSS",
+}
+_NOTE_STYLES = {
+    "drop": "bold red",
+    "fault": "bold red",
+    "command": "bold",
+    "registration": "bold green",
+    "sa": "green",
+}
+
+
+@dataclass(frozen=True)
+class _Glyphs:
+    lifeline: str
+    clear: str
+    protected: str
+    diameter: str
+    translated: str
+    lost: str
+    held: str
+    note: str
+    fold: str
+
+
+_UNICODE = _Glyphs(*"│─═┄○✕»●┊")
+_ASCII = _Glyphs(*"|-=.oX~*:")
+
+
+def ladders(trace: Path, nodes: Sequence[Node], width: int, unicode: bool) -> Iterator[Line]:
+    """One ladder for each recorded UE, then the key to them."""
+    with trace.open(encoding="utf-8", errors="replace", newline="\n") as file:
+        events = [json.loads(line) for line in itertools.islice(file, _MAX_EVENTS + 1)]
+    cut_at = events.pop()["t"] if len(events) > _MAX_EVENTS else None
+    glyphs = _UNICODE if unicode else _ASCII
+    ues = [node for node in nodes if node["role"] == "ue"]
+    drawn: list[Row] = []
+    for ue in ues:
+        columns = [ue, *(node for node in nodes if _serves(node, ue))]
+        rows = tell(_concerning(events, ue["name"], columns))
+        limit = _MAX_ROWS // len(ues)
+        end = rows[limit].t if len(rows) > limit else cut_at
+        drawn += (rows := rows[:limit])
+        yield from _Ladder(columns, rows, min(width, _MAX_WIDTH), glyphs).lines()
+        if end is not None:
+            yield [(f"The ladder is cut at {seconds(end)}. The rest is in {trace}", "yellow")]
+        yield []
+    yield from _key(drawn, any(ue["nat"] for ue in ues), glyphs, width)
+    yield []
+
+
+def _serves(node: Node, ue: Node) -> bool:
+    return bool(node["name"] == ue["nat"] if node["role"] == "nat" else node["role"] != "ue")
+
+
+def _concerning(events: Iterable[Event], ue: str, columns: Sequence[Node]) -> list[Event]:
+    names = {node["name"] for node in columns}
+    return [e for e in events if e.get("ue") in (ue, None) and e["node"] in names]
+
+
+def _key(rows: Sequence[Row], has_nat: bool, glyphs: _Glyphs, width: int) -> Iterator[Line]:
+    arrows = [row for row in rows if isinstance(row, Arrow)]
+    entries = [
+        (f"{glyphs.clear * 2}> in clear", True),
+        (f"{glyphs.protected * 2}> in ESP, on that SA set", any(a.sa for a in arrows)),
+        (f"{glyphs.diameter * 2}> Diameter", True),
+        (f"{glyphs.translated} translated", has_nat),
+        (f"{glyphs.lost} lost", any(a.loss for a in arrows)),
+        (f"{glyphs.held} delayed", any(a.held for a in arrows)),
+        ("+ retransmitted", any(a.retransmission for a in arrows)),
+        ("[clause] of TS 24.229, unless it names another document", True),
+    ]
+    line = ""
+    for entry in (text for text, is_used in entries if is_used):
+        if line and len(line) + len(entry) > width:
+            yield [(line.rstrip(), "dim")]
+            line = ""
+        line += f"{entry}   "
+    yield [(line.rstrip(), "dim")]
+
+
+class _Canvas:
+    """One line of styled cells."""
+
+    def __init__(self) -> None:
+        self._cells: list[tuple[str, str]] = []
+
+    def put(self, x: int, text: str, style: str = "") -> None:
+        self._cells += [(" ", "")] * (x + len(text) - len(self._cells))
+        self._cells[x : x + len(text)] = [(char, style) for char in text]
+
+    def line(self) -> Line:
+        while self._cells and self._cells[-1][0] == " ":
+            self._cells.pop()
+        runs = itertools.groupby(self._cells, key=lambda cell: cell[1])
+        return [("".join(char for char, _ in cells), style) for style, cells in runs]
+
+
+class _Ladder:
+    def __init__(self, nodes: list[Node], rows: Sequence[Row], width: int, glyphs: _Glyphs) -> None:
+        self._rows = rows
+        self._glyphs = glyphs
+        self._time_width = max(len(f"{rows[-1].t:.3f}") if rows else 0, len("time/s"))
+        self._left = self._time_width + 3
+        room = width - self._left - 3
+        # The access link is two gaps wide with or without a NAT: one for a label, one for its SA.
+        has_nat = any(node["role"] == "nat" for node in nodes)
+        if room < _GOOD_GAP * (len(nodes) - has_nat):
+            active = _nodes_in(rows)
+            nodes = [n for n in nodes if n["name"] in active or n["role"] in ("ue", "nat")]
+        self._nodes = nodes
+        self._gap = max(room // max(len(nodes) - has_nat, 2), _MIN_GAP)
+        places = [0, *range(2 - has_nat, len(nodes) + 1 - has_nat)]
+        self._x = {
+            n["name"]: self._left + i * self._gap for i, n in zip(places, nodes, strict=True)
+        }
+        self._width = max(width, *(x + 3 for x in self._x.values()))
+        self._middle = self._left + self._gap  # Of the access link.
+        self._has_nat = has_nat
+        self._last_time = ""
+
+    def lines(self) -> Iterator[Line]:
+        yield from self._heading()
+        previous = None
+        for row in self._rows:
+            if previous is not None and row.t - previous >= 1:
+                yield self._canvas().line()
+            previous = row.t
+            match row:
+                case Arrow():
+                    yield from self._arrow(row)
+                case Note():
+                    yield from self._note(row, self._canvas(row.t))
+                case Fold():
+                    yield from self._fold(row)
+        if not self._rows:
+            yield [("Nothing happened to this UE before the end of the run.", "yellow")]
+
+    def _heading(self) -> Iterator[Line]:
+        titles, names = _Canvas(), _Canvas()
+        names.put(self._time_width - len("time/s"), "time/s", "dim")
+        for node in self._nodes:
+            title = _TITLES.get(node["role"]) or node["role"].upper()
+            for canvas, text, style in ((titles, title, "bold"), (names, node["name"], "dim")):
+                x = self._x[node["name"]]
+                # Each name has the half gap on either side of its line, short of the margins.
+                first = max(x - self._gap // 2 + 1, self._time_width + 1)
+                end = min(x + (self._gap + 1) // 2, self._width)
+                text = printable(text)
+                text = text if len(text) <= end - first else f"{text[: end - first - 1]}~"
+                start = min(max(x - (len(text) - 1) // 2, first), end - len(text))
+                canvas.put(start, text, style)
+        yield titles.line()
+        yield names.line()
+
+    def _canvas(self, t: float | None = None, lifeline: str = "") -> _Canvas:
+        canvas = _Canvas()
+        if t is not None and (time := f"{t:.3f}") != self._last_time:
+            canvas.put(0, time.rjust(self._time_width), "dim")
+            self._last_time = time
+        for x in self._x.values():
+            canvas.put(x, lifeline or self._glyphs.lifeline, "dim")
+        return canvas
+
+    def _arrow(self, arrow: Arrow) -> Iterator[Line]:
+        glyphs, message = self._glyphs, arrow.message
+        canvas = self._canvas(arrow.t)
+        start, goal = self._x.get(message.sender), self._x.get(message.receiver)
+        if start is None or goal is None or start == goal:
+            text = f"{_labels(arrow)[0]} from {message.sender} to {message.receiver or 'nowhere'}"
+            node = message.receiver if start is None else message.sender
+            yield from self._note(Note(arrow.t, node, "send", text), canvas)
+            return
+        step = 1 if goal > start else -1
+        stroke, style = self._stroke(arrow)
+        tip, tip_glyph, tip_style = goal - step, ">" if step > 0 else "<", style
+        if arrow.loss or arrow.held:
+            tip_glyph, tip_style = glyphs.lost if arrow.loss else glyphs.held, "bold red"
+            at = self._x.get(arrow.loss.node, start) if arrow.loss else start
+            if min(start, goal) < at < max(start, goal):
+                tip = at
+            elif at != goal:
+                # On the first link of its way.
+                crosses = min(start, goal) < self._middle < max(start, goal)
+                tip = (self._middle if crosses and self._has_nat else goal) - 2 * step
+        low, high = sorted((start + step, tip - step))
+        canvas.put(low, stroke * (high - low + 1), style)
+        canvas.put(tip, tip_glyph, tip_style)
+
+        labels, bold = _labels(arrow), f"bold {style}".strip()
+        if low < self._middle < high:
+            if self._has_nat:
+                canvas.put(self._middle, glyphs.translated, "bold")
+            remarks = [f"SA {arrow.sa}"] * bool(arrow.sa) + ["late"] * arrow.late
+            _write(canvas, range(low, self._middle), labels, bold)
+            if remarks:
+                choices = [", ".join(remarks), remarks[0]]
+                _write(canvas, range(self._middle + 1, high + 1), choices, style)
+        else:
+            late = [f"{label}, late" for label in labels] * arrow.late
+            _write(canvas, range(low, high + 1), late + labels, bold)
+        yield canvas.line()
+        if arrow.loss:
+            yield from self._note(arrow.loss, self._canvas(), tip)
+
+    def _stroke(self, arrow: Arrow) -> tuple[str, str]:
+        if arrow.message.protocol == "diameter":
+            return self._glyphs.diameter, "magenta"
+        return (self._glyphs.protected, "cyan") if arrow.sa else (self._glyphs.clear, "")
+
+    def _note(self, note: Note, canvas: _Canvas, at: int | None = None) -> Iterator[Line]:
+        """Beside the node's line: to its right, unless it would take more lines there."""
+        x = self._x.get(note.node, self._left) if at is None else at
+        style = _NOTE_STYLES.get(note.kind, "yellow")
+        pieces = [(note.headline + (":" if note.why else ""), style), (note.why, "dim")]
+        words = [(word, s) for text, s in pieces for word in printable(text).split()]
+        if note.clause:
+            words.append((f"[{printable(note.clause)}]", "bright_blue"))
+        right, left = _wrap(words, self._width - x - 2), _wrap(words, x - self._left - 3)
+        to_left = len(left) < len(right)
+        lines = left if to_left else right
+        block = max(sum(len(word) + 1 for word, _ in line) - 1 for line in lines)
+        if at is None:
+            canvas.put(x, self._glyphs.note, style)
+        for line in lines:
+            position = x - 1 - block if to_left else x + 2
+            canvas.put(position - 1, " " * (block + 2))
+            for word, word_style in line:
+                canvas.put(position, word, word_style)
+                position += len(word) + 1
+            yield canvas.line()
+            canvas = self._canvas()
+
+    def _fold(self, fold: Fold) -> Iterator[Line]:
+        counts = Counter(map(_repeat, fold.arrows))
+        text = ", ".join(f"{what} x{count:,}" for what, count in counts.items())
+        text = f"more of the same until {seconds(fold.arrows[-1].t)}: {text}"
+        t: float | None = fold.t
+        for part in textwrap.wrap(printable(text), max(self._width - self._left - 2, 20)):
+            canvas = self._canvas(t, self._glyphs.fold)
+            canvas.put(self._left + 1, f" {part} ", "italic")
+            yield canvas.line()
+            t = None
+
+
+def _nodes_in(rows: Iterable[Row]) -> set[str]:
+    names = set()
+    for row in rows:
+        if isinstance(row, Arrow):
+            names |= {row.message.sender, row.message.receiver}
+        elif isinstance(row, Note):
+            names.add(row.node)
+    return names
+
+
+def _labels(arrow: Arrow) -> list[str]:
+    """From the fullest to the barest."""
+    message = arrow.message
+    method = message.method or ""
+    if message.status:
+        status = str(message.status)
+        phrase = arrow.text.partition("\r\n")[0].partition(f" {status} ")[2]
+        labels = [f"{status} {phrase}", status] if phrase else [status]
+        if method != "REGISTER":
+            labels.insert(0, f"{labels[0]} ({method})")
+    elif message.protocol == "stun":
+        answer = {"BindingSuccess": "reply", "BindingError": "error"}.get(method)
+        labels = [f"STUN {answer}", answer] if answer else ["STUN"]
+    elif message.is_keepalive:
+        labels = ["keep-alive", message.protocol]
+    elif arrow.result and arrow.result >= 3000:
+        labels = [f"{method} {arrow.result}", method]
+    else:
+        labels = [method or message.protocol]
+    return [printable(label) + "+" * arrow.retransmission for label in labels]
+
+
+def _repeat(arrow: Arrow) -> str:
+    message = arrow.message
+    what = _labels(arrow)[0] if message.is_keepalive else str(message.status or message.method)
+    what = what.removesuffix("+") + "+" * arrow.retransmission
+    return f"{what} {arrow.loss.headline}" if arrow.loss else what
+
+
+def _write(canvas: _Canvas, stretch: range, choices: Sequence[str], style: str) -> None:
+    """Centres the first choice that fits with a space on each side, or what fits of the last."""
+    text = next((c for c in choices if len(c) + 2 <= len(stretch)), choices[-1][: len(stretch)])
+    if len(text) + 2 <= len(stretch):
+        text = f" {text} "
+    canvas.put(stretch.start + (len(stretch) - len(text)) // 2, text, style)
+
+
+def _wrap(words: Sequence[tuple[str, str]], width: int) -> list[list[tuple[str, str]]]:
+    width = max(width, 1)
+    lines: list[list[tuple[str, str]]] = []
+    used = width
+    for word, style in words:
+        for part in (word[i : i + width] for i in range(0, len(word), width)):
+            if used + 1 + len(part) > width:
+                lines.append([])
+                used = -1
+            lines[-1].append((part, style))
+            used += 1 + len(part)
+    return lines

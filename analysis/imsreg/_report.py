@@ -1,0 +1,123 @@
+"""What `imsreg run` and `imsreg sweep` print."""
+
+import shlex
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from imsreg._ladder import ladders
+from imsreg._run import Node, Result, figures
+from imsreg._sweep import SweepResult
+from imsreg._terminal import Line, Terminal
+
+_MAX_LADDERS = 3
+_MAX_SWEEP_ROWS = 40
+_MAX_SWEEP_PROBLEMS = 10
+
+
+def of_run(result: Result, nodes: list[Node], folder: Path, terminal: Terminal) -> Iterator[Line]:
+    summary = result.summary
+    if summary["ues"] <= _MAX_LADDERS and any(node["role"] == "ue" for node in nodes):
+        yield from ladders(folder / "trace.jsonl", nodes, terminal.width, terminal.unicode)
+        yield from _labelled(_headlines(summary))
+    else:
+        shown = [[n, _figure(v)] for n, v in figures(summary) if v or not n.startswith("drops.")]
+        yield from _table(["figure", "value"], shown, left=1)
+    yield from _paragraphs("Warning", "yellow", result.warnings)
+    yield from _paragraphs("Failed", "bold red", result.failures)
+    profile, capture = (shlex.quote(str(folder / name)) for name in ("wireshark", "capture.pcapng"))
+    yield []
+    yield [
+        ("The files are in ", ""),
+        (str(folder), "bold"),
+        (". To see the packets decrypted:", ""),
+    ]
+    yield [(f"  WIRESHARK_CONFIG_DIR={profile} wireshark -r {capture}", "")]
+
+
+def of_sweep(result: SweepResult, folder: Path, terminal: Terminal) -> Iterator[Line]:
+    rows = result.rows
+    if len(rows) <= _MAX_SWEEP_ROWS:
+        yield from _sweep_table(rows, terminal.width)
+    yield from _paragraphs("Warning", "yellow", _first(result.warnings))
+    yield from _paragraphs("Failed", "bold red", _first(result.failures))
+    statuses = Counter(row["status"] for row in rows)
+    counts = ", ".join(f"{count:,} {status}" for status, count in statuses.items())
+    yield []
+    yield [(f"Runs: {counts}. Every figure is in ", ""), (str(folder / "results.csv"), "bold")]
+
+
+def _headlines(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    def counts(group: str) -> str:
+        return ", ".join(f"{_figure(value)} {name}" for name, value in figures(summary[group]))
+
+    messages = summary["messages"]
+    yield "Registered", f"{summary['registered']} of {summary['ues']} at the end"
+    yield "Registrations", counts("registrations")
+    yield (
+        "Messages",
+        f"{messages['sip']:,} SIP, {messages['diameter']:,} Diameter, "
+        f"{messages['retransmitted']:,} retransmitted",
+    )
+    if summary["keepalives"]["sent"]:
+        yield "Keep-alives", counts("keepalives")
+    if drops := [f"{count:,} {reason}" for reason, count in summary["drops"].items() if count]:
+        yield "Dropped", ", ".join(drops)
+    if any(summary["expectations"].values()):
+        yield "Expectations", counts("expectations")
+
+
+def _labelled(pairs: Iterable[tuple[str, str]]) -> Iterator[Line]:
+    for label, text in pairs:
+        yield [(f"{label:<15}", "bold"), (text, "")]
+
+
+def _sweep_table(rows: Sequence[Mapping[str, Any]], width: int) -> Iterator[Line]:
+    """The points, and as many as fit of the figures that differ between them."""
+    names = list(rows[0])
+    cells = {name: [_figure(row[name]) for row in rows] for name in names}
+    first_figure = names.index("status") + 1
+    shown = names[:first_figure]
+
+    def room(name: str) -> int:
+        return max(map(len, [name, *cells[name]])) + 2
+
+    for name in names[first_figure:]:
+        differs = len(set(cells[name]) - {""}) > 1
+        if (differs or name == "registered") and sum(map(room, [*shown, name])) <= width:
+            shown.append(name)
+    yield from _table(shown, list(zip(*(cells[name] for name in shown), strict=True)), first_figure)
+
+
+def _table(header: Sequence[str], rows: Sequence[Sequence[str]], left: int) -> Iterator[Line]:
+    """The first `left` columns are aligned left, and the others right."""
+    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+    for row in (header, *rows):
+        cells = [
+            cell.ljust(width) if index < left else cell.rjust(width)
+            for index, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ]
+        yield [("  ".join(cells).rstrip(), "bold" if row is header else "")]
+
+
+def _figure(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:,.6g}"
+    if isinstance(value, int):
+        return f"{value:,}"
+    return "" if value is None else str(value)
+
+
+def _first(texts: Sequence[str]) -> Sequence[str]:
+    if len(texts) <= _MAX_SWEEP_PROBLEMS:
+        return texts
+    return [*texts[:_MAX_SWEEP_PROBLEMS], f"{len(texts) - _MAX_SWEEP_PROBLEMS:,} more, not shown"]
+
+
+def _paragraphs(title: str, style: str, texts: Iterable[str]) -> Iterator[Line]:
+    for text in texts:
+        first, *rest = text.rstrip("\n").split("\n")
+        yield []
+        yield [(f"{title}: ", style), (first, "")]
+        yield from ([(f"  {line}", "")] for line in rest)
