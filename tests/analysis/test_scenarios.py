@@ -1,0 +1,43 @@
+"""Every scenario that the project ships."""
+
+import functools
+import json
+
+import jsonschema
+import pytest
+
+from imsreg import _core
+from tests.support.runs import SHIPPED, shipped_name
+
+
+@functools.cache
+def validator():
+    schema = json.loads(_core.schema())
+    jsonschema.Draft202012Validator.check_schema(schema)
+    return jsonschema.Draft202012Validator(schema)
+
+
+def test_there_are_scenarios():
+    assert SHIPPED
+
+
+@pytest.mark.parametrize("path", SHIPPED, ids=shipped_name)
+def test_a_shipped_scenario_passes_and_matches_the_schema(simulate, path):
+    validator().validate(json.loads(path.read_text(encoding="utf-8")))
+    run = simulate(path)
+    if problems := run.failures + run.warnings:
+        pytest.fail("\n".join(problems), pytrace=False)
+    assert run.summary["expectations"]["passed"] > 0
+    validator().validate(run.scenario)
+
+
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        {"ues": [{"name": "alice"}]},
+        {"duration": "1s", "ues": [{"name": "alice", "colour": "red"}]},
+        {"duration": "1s", "ues": [{"name": "alice", "count": 0}]},
+    ],
+)
+def test_the_schema_refuses_what_the_reader_refuses(scenario):
+    assert not validator().is_valid(scenario)

@@ -1,0 +1,193 @@
+import csv
+import os
+import re
+import shlex
+import signal
+import subprocess
+import sys
+
+import pytest
+
+import imsreg
+from imsreg._grid import split_values
+from tests.analysis.samples import (
+    BEHIND_NAT,
+    ENDLESS,
+    SIMPLE,
+    children,
+    has_ended,
+    wait_for,
+)
+from tests.support.runs import contents
+
+INTERVAL = "ues.alice.keepalive.interval"
+COUNT = "ues.alice.count"
+LOSSY = {**BEHIND_NAT, "seed": 40, "ues": [{"name": "alice", "nat": "home", "link": {"loss": 0.3}}]}
+
+
+def table(folder):
+    with (folder / "results.csv").open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def workers(process, count):
+    return wait_for(lambda: len(pids := children(process)) == count and pids)
+
+
+def test_the_grid_in_order_with_paired_seeds(cli, write, tmp_path):
+    vary = ["--vary", f"{INTERVAL}=25s,50s", "--vary", f"{COUNT}=1,3"]
+    cli("sweep", write(BEHIND_NAT), *vary, "--set", "seed=5", "--seeds", "2", "--out", "o")
+    rows = table(tmp_path / "o")
+    assert list(rows[0])[:4] == [INTERVAL, COUNT, "seed", "status"]
+    # From just after 1 s to 120 s there are four intervals of 25 s, and two of 50 s.
+    assert [[row[k] for k in (INTERVAL, COUNT, "seed", "keepalives.sent")] for row in rows] == [
+        [interval, str(count), seed, str(count * sent)]
+        for interval, sent in (("25s", 4), ("50s", 2))
+        for count in (1, 3)
+        for seed in ("5", "6")
+    ]
+    assert {row["status"] for row in rows} == {"ok"}
+
+
+def test_the_file_does_not_depend_on_the_number_of_jobs(tmp_path):
+    for jobs in (1, 3):
+        imsreg.sweep(LOSSY, {COUNT: [20, 1]}, seeds=2, jobs=jobs, out=tmp_path / str(jobs))
+    assert contents(tmp_path / "1") == contents(tmp_path / "3")
+
+
+def test_each_row_is_the_run_of_its_point(tmp_path):
+    result = imsreg.sweep(LOSSY, {COUNT: range(1, 3)}, seeds=2, set={"duration": "1min"})
+    assert (result.folder, result.failures) == (None, ())
+    assert [(row[COUNT], row["seed"]) for row in result.rows] == [
+        (1, 40),
+        (1, 41),
+        (2, 40),
+        (2, 41),
+    ]
+    for row in result.rows:
+        alone = imsreg.run(LOSSY, set={COUNT: row[COUNT], "seed": row["seed"], "duration": "1min"})
+        assert row["bytes"] == alone.summary["bytes"]
+        assert row["drops.link_loss"] == alone.summary["drops"]["link_loss"]
+
+
+def test_a_script_without_a_main_guard_can_sweep(tmp_path):
+    script = tmp_path / "study.py"
+    script.write_text(f"import imsreg\nprint(len(imsreg.sweep({SIMPLE}, {{}}, seeds=3).rows))\n")
+    assert subprocess.check_output([sys.executable, script], text=True) == "3\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        ("a, b ,c", ["a", "b", "c"]),
+        ('{"uniform": [1, 2]},[3,4],5', ['{"uniform": [1, 2]}', "[3,4]", "5"]),
+        (r'"a,\"],b","\\",c', [r'"a,\"],b"', r'"\\"', "c"]),
+        (" ", []),
+    ],
+)
+def test_commas_inside_json_do_not_split(text, values):
+    assert split_values(text) == values
+
+
+def test_json_values_and_a_varied_seed(cli, write, tmp_path):
+    start = 'ues.alice.start={"uniform": [1, 2]},{"uniform": [20, 30]}'
+    cli("sweep", write(SIMPLE), "--vary", start, "--vary", "seed=9", "--out", "o")
+    assert [(r["ues.alice.start"], r["seed"], r["registered"]) for r in table(tmp_path / "o")] == [
+        ('{"uniform": [1, 2]}', "9", "1"),
+        ('{"uniform": [20, 30]}', "9", "0"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("", "nothing to sweep"),
+        ("--vary seed", "PATH=VALUE"),
+        ("--vary seed=", "no values"),
+        ("--vary seed=1,,2", "stray comma"),
+        ("--vary seed=1,2,1", "the same scenario"),
+        ("--vary duration=1min,60s", "duration=1min and duration=60s are the same"),
+        ("--vary seed=1 --vary seed=2", "varied twice"),
+        ("--vary seed=1 --set seed=2", "both varied and set"),
+        ("--vary seed=1,2 --seeds 2", "several seeds"),
+        ("--vary ues.phones.start=[1,2", "do not match"),
+        ("--vary ues.phones.start=1],[2", "do not match"),
+        ("--vary ues.phones.count=1,2,0", r"\(with ues.phones.count=0\)"),
+        ("--vary ues.phones.cout=1", "count"),
+        ("--seeds 0", "at least 1"),
+        ("--seeds many", "many"),
+        ("--seeds 1000000000000", "the most is"),
+        ("--seeds 2 --set seed=18446744073709551615", "seed"),
+        ("--seeds 2 --jobs 0", "jobs"),
+    ],
+)
+def test_a_bad_sweep_is_refused_before_any_run(cli, write, tmp_path, arguments, message):
+    line = cli.refuses("sweep", write(ENDLESS), *arguments.split(), "--out", "o")
+    assert re.search(message, line)
+    assert not (tmp_path / "o").exists()
+
+
+def test_from_python_values_come_in_a_list():
+    with pytest.raises(TypeError, match="list of values"):
+        imsreg.sweep(SIMPLE, {"duration": "10s"})
+    with pytest.raises(imsreg.ScenarioError, match="the most is"):
+        imsreg.sweep(SIMPLE, {"seed": range(10**12)})
+
+
+def test_someone_elses_results_are_safe(cli, write, tmp_path):
+    (tmp_path / "results.csv").write_text("mine")
+    assert "results.csv" in cli.refuses("sweep", write(ENDLESS), "--seeds", "2", "--out", ".")
+    assert (tmp_path / "results.csv").read_text() == "mine"
+
+
+def test_no_cell_is_a_formula(tmp_path):
+    formulas = ["=1+1", "+A1", "-A1", "@SUM(A1)", " =1", "-1+1"]
+    plain = ["-1.5", 'a,"b"', "é"]
+    imsreg.sweep(SIMPLE, {"description": formulas + plain}, out=tmp_path, jobs=1)
+    assert [row["description"] for row in table(tmp_path)] == [f"'{f}" for f in formulas] + plain
+
+
+def test_a_failed_run_is_reported_with_a_command_that_replays_it(cli, write, tmp_path):
+    scenario = write({**SIMPLE, "expect": [{"figure": "registered", "equals": 1}]}, "my s.json")
+    output = cli("sweep", scenario, "--vary", f"{COUNT}=2,1", "--out", "o", status=1).stdout
+    assert [(row["status"], row["registered"]) for row in table(tmp_path / "o")] == [
+        ("failed", "2"),
+        ("ok", "1"),
+    ]
+    (command,) = re.findall("replay it with: imsreg (.*)", output)
+    assert "2 of 2" in cli(*shlex.split(command), status=1).stdout
+
+
+def test_a_crash_takes_only_its_own_run(cli, write, tmp_path):
+    vary = ["--vary", "duration=365d,5s", "--jobs", "1"]
+    process = cli.start("sweep", write(ENDLESS), *vary, "--out", "o")
+    os.kill(*workers(process, 1), signal.SIGKILL)
+    stdout, _ = process.communicate()
+    assert process.returncode == 3
+    assert [(row["status"], row["registered"]) for row in table(tmp_path / "o")] == [
+        ("crashed", ""),
+        ("ok", "50"),
+    ]
+    assert "crashed (Killed)" in stdout
+    assert "imsreg run s.json --set duration=365d --set seed=1" in stdout
+
+
+@pytest.mark.parametrize("kill", [os.kill, os.killpg])
+def test_ctrl_c_stops_the_workers_and_leaves_earlier_results(cli, write, tmp_path, kill):
+    imsreg.sweep(SIMPLE, {"seed": [1]}, out=tmp_path / "o")
+    earlier = contents(tmp_path / "o")
+    arguments = ["sweep", write(ENDLESS), "--seeds", "4", "--jobs", "2", "--out", "o"]
+    process = cli.start(*arguments, start_new_session=True)
+    pids = workers(process, 2)
+    kill(process.pid, signal.SIGINT)
+    assert process.communicate() == ("", "imsreg: interrupted\n")
+    assert process.returncode == 130
+    wait_for(lambda: all(map(has_ended, pids)))
+    assert contents(tmp_path / "o") == earlier
+
+
+def test_workers_do_not_outlive_a_killed_sweep(cli, write):
+    process = cli.start("sweep", write(ENDLESS), "--seeds", "2", "--jobs", "2", "--out", "o")
+    pids = workers(process, 2)
+    process.kill()
+    wait_for(lambda: all(map(has_ended, pids)))

@@ -1,0 +1,26 @@
+"""Fixtures for every Python test."""
+
+import itertools
+import os
+from pathlib import Path
+
+import pytest
+
+from tests.support.runs import run_into
+
+
+@pytest.fixture
+def simulate(tmp_path):
+    """simulate(scenario, set=None) runs a dict or a file, and gives a tests.support.runs.Run."""
+    numbers = itertools.count(1)
+    return lambda scenario, set=None: run_into(tmp_path / f"run-{next(numbers)}", scenario, set)
+
+
+@pytest.fixture(scope="session")
+def corpus():
+    """The folder of published vectors and acceptance scenarios, which is not part of imsreg."""
+    folder = os.environ.get("IMSREG_CORPUS")
+    if not folder:
+        pytest.skip("IMSREG_CORPUS is not set")
+    assert Path(folder).is_dir(), f"IMSREG_CORPUS names {folder}, which is not a folder"
+    return Path(folder)
