@@ -1,0 +1,133 @@
+"""tshark on the capture, with nothing but the run's own profile."""
+
+import functools
+import json
+import os
+import subprocess
+from collections import Counter
+
+import pytest
+
+from tests.judges.cases import REGISTERED
+from tests.judges.sip_text import header, mechanisms
+
+CHECKSUMS = ["ip.checksum.status", "udp.checksum.status", "tcp.checksum.status"]
+SIP = ["sip.Call-ID", "sip.CSeq", "sip.Status-Code", "sip.Via"]
+FIELDS = [
+    *(
+        "frame.number",
+        "frame.time_epoch",
+        "_ws.malformed",
+        "_ws.expert.group",
+        "_ws.expert.severity",
+        "_ws.expert.message",
+    ),
+    *("esp.spi", "esp.icv_good", "diameter.cmd.code", "diameter.flags.request", "stun.type"),
+    *CHECKSUMS,
+    *SIP,
+]
+BAD_CHECKSUM = "0"
+# Wireshark's groups of findings: checksum, undecoded, malformed, protocol, decryption.
+COMPLAINTS = {str(group << 24) for group in (0x01, 0x05, 0x07, 0x09, 0x0C)}
+WARNING = 0x600000  # Below it are remarks, such as that ns-3's SYN has no MSS option.
+DIAMETER_CODES = {"CE": "257", "UA": "300", "SA": "301", "MA": "303", "RT": "304"}
+
+
+@functools.cache
+def dissect(capture, profile):
+    """For each frame, the list of values of each field."""
+    checks = [f"-o{layer}.check_checksum:TRUE" for layer in ("ip", "udp", "tcp")]
+    done = subprocess.run(
+        ["tshark", "-n", "-r", capture, "-Tjson", *checks, *(f"-e{name}" for name in FIELDS)],
+        env={**os.environ, "WIRESHARK_CONFIG_DIR": str(profile)},
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    assert not [line for line in done.stderr.splitlines() if "Running as user" not in line]
+    layers = (frame["_source"]["layers"] for frame in json.loads(done.stdout))
+    return [{name: frame.get(name, []) for name in FIELDS} for frame in layers]
+
+
+def frames(run):
+    return dissect(run.folder / "capture.pcapng", run.folder / "wireshark")
+
+
+def on_the_wire(run, protocol):
+    """The messages that the trace says were sent, but for those of a node that was down."""
+
+    def message(line):
+        return tuple(line.get(key) for key in ("t", "node", "peer", "method", "status"))
+
+    held_in = {message(line) for line in run.events("drop", reason="node_down")}
+    return [line for line in run.events("send", protocol=protocol) if message(line) not in held_in]
+
+
+def uses_gmac(run):
+    """tshark 4.0 has no AES-GMAC, which is left to scapy."""
+    offers = (header(line["text"], "Security-Server") for line in run.events("send", status=401))
+    return any(mechanisms(offer)[0].get("alg") == "aes-gmac" for offer in offers)
+
+
+def complains(frame):
+    findings = zip(frame["_ws.expert.group"], frame["_ws.expert.severity"], strict=True)
+    return any(group in COMPLAINTS and int(severity) >= WARNING for group, severity in findings)
+
+
+def identify(text):
+    status = text.split()[1] if text.startswith("SIP/") else None
+    return header(text, "Call-ID"), header(text, "CSeq"), status, header(text, "Via")
+
+
+def test_tshark_finds_every_packet_sound_and_every_message_of_the_trace(any_run):
+    """One test, since starting tshark costs more than all the rest."""
+    seen = frames(any_run)
+    assert seen
+    times = [float(frame["frame.time_epoch"][0]) for frame in seen]
+    assert times == sorted(times)
+
+    sip, diameter, unsound = Counter(), Counter(), []
+    for frame in seen:
+        if frame["sip.CSeq"]:
+            call_id, cseq, status, vias = (frame[name] for name in SIP)
+            sip[call_id[0], cseq[0], status[0] if status else None, ", ".join(vias)] += 1
+        diameter.update(
+            zip(frame["diameter.cmd.code"], frame["diameter.flags.request"], strict=True)
+        )
+        if (
+            frame["_ws.malformed"]
+            or complains(frame)
+            or any(BAD_CHECKSUM in frame[name] for name in CHECKSUMS)
+            or "0" in frame["esp.icv_good"]
+        ):
+            unsound.append(frame)
+    # A corrupted message is captured once, or twice if it goes through a NAT.
+    corrupted = len(any_run.events("fault", do="corrupt"))
+    assert len(unsound) <= 2 * corrupted, str(unsound[0])
+
+    sent, opaque = on_the_wire(any_run, "sip"), uses_gmac(any_run)
+    readable = Counter(identify(line["text"]) for line in sent if not (opaque and line["sa"]))
+    missing, invented = readable - sip, sip.keys() - {identify(line["text"]) for line in sent}
+    assert missing.total() <= corrupted, str(missing)
+    assert len(invented) <= corrupted, str(invented)
+    cx = Counter(
+        (DIAMETER_CODES[line["method"][:2]], str(int(line["method"].endswith("R"))))
+        for line in on_the_wire(any_run, "diameter")
+    )
+    assert not cx - diameter
+
+
+@pytest.mark.parametrize("name", [name for name in REGISTERED if "gmac" not in name])
+def test_tshark_verifies_every_icv(run_named, name):
+    protected = [frame for frame in frames(run_named(name)) if frame["esp.spi"]]
+    assert protected
+    for frame in protected:
+        assert frame["esp.icv_good"] == ["1"], frame
+        assert frame["sip.CSeq"] or frame["stun.type"], frame
+
+
+def test_without_the_profile_the_protected_messages_are_hidden(run_named, tmp_path):
+    run = run_named("hmac-sha-1-96+aes-cbc-direct")
+    protected = [f for f in dissect(run.folder / "capture.pcapng", tmp_path) if f["esp.spi"]]
+    assert protected
+    assert not any(frame["sip.CSeq"] for frame in protected)
