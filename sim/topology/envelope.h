@@ -1,0 +1,42 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <optional>
+#include <string_view>
+#include <type_traits>
+
+#include "models/host/events.h"
+#include "sim/topology/node.h"
+
+namespace imsreg::sim {
+
+// A Label that owns its text.
+struct MessageKind {
+  MessageKind() = default;
+  explicit MessageKind(const Label& label)
+      : protocol(label.protocol), status(label.status), sa(label.sa) {
+    method_size_ = static_cast<std::uint8_t>(label.method.copy(method_.data(), method_.size()));
+  }
+  [[nodiscard]] std::string_view method() const { return {method_.data(), method_size_}; }
+
+  Protocol protocol = Protocol::sip;
+  std::uint32_t status = 0;
+  std::uint32_t sa = 0;
+
+ private:
+  std::array<char, 19> method_{};
+  std::uint8_t method_size_ = 0;
+};
+
+// What the simulator knows of a packet and the network does not. It travels beside the bytes, so
+// that a packet can be named wherever it ends, even inside ESP. No model sees it.
+struct Envelope {
+  Subject subject = Subject::none;
+  NodeId sender;
+  std::optional<NodeId> receiver;      // Never a NAT.
+  std::optional<MessageKind> message;  // None for TCP's own segments.
+};
+static_assert(std::is_trivially_copyable_v<Envelope>);
+
+}  // namespace imsreg::sim

@@ -1,0 +1,224 @@
+#include "sim/topology/topology.h"
+
+#include "sim/topology/address_plan.h"
+#include "tests/sim/support.h"
+#include "tests/support/fake_host.h"
+
+namespace imsreg::sim {
+namespace {
+
+using test::ip;
+using Names = std::vector<std::string>;
+
+struct Net {
+  explicit Net(std::string_view keys) : scenario(test::scenario(cat(R"("duration": 1, )", keys))) {}
+
+  [[nodiscard]] NodeId node(std::string_view name) const { return directory.find(name).value()[0]; }
+
+  Names path(std::string_view from, std::string_view to) {
+    Names hops;
+    for (NodeId at = node(from); at != node(to);) {
+      const auto next = topology.next_hop(at, node(to));
+      if (!next) return {"no route"};
+      at = *next;
+      hops.push_back(at == kRouter ? "router" : directory.name(at));
+    }
+    return hops;
+  }
+
+  Scenario scenario;
+  Directory directory{scenario};
+  Topology topology{directory};
+};
+
+std::string refusal(std::string_view keys) {
+  try {
+    const Net net(keys);
+  } catch (const InputError& error) {
+    return error.what();
+  }
+  return "accepted";
+}
+
+constexpr std::string_view kAlice = R"("ues": [{"name": "alice"}], )";
+constexpr std::string_view kMixed = R"(
+    "ues": [{"name": "a", "count": 3, "nat": "home"}, {"name": "bob"},
+            {"name": "c", "count": 2, "nat": "home", "link": {"mtu": 600}},
+            {"name": "dave", "nat": "office"}],
+    "nats": [{"name": "home", "ues_per_device": 2}, {"name": "unused"}, {"name": "office"}])";
+
+TEST(AddressPlan, SkipsTheEndsOfEachNetworkAndSpillsIntoTheNextBlock) {
+  EXPECT_EQ(address_of({Pool::inside, 0}), ip("10.0.0.1"));
+  EXPECT_EQ(address_of({Pool::inside, 253}), ip("10.0.0.254"));
+  EXPECT_EQ(address_of({Pool::inside, 254}), ip("10.0.1.1"));
+  EXPECT_EQ(address_of({Pool::outside, 512 * 254 - 1}), ip("198.19.255.254"));
+  EXPECT_EQ(address_of({Pool::outside, 512 * 254}), ip("100.64.0.1"));
+  EXPECT_EQ(address_of({Pool::outside, capacity(Pool::outside) - 1}), ip("100.127.255.254"));
+}
+
+TEST(AddressPlan, GivesEverySlotBackAndNoneForOtherAddresses) {
+  for (const Pool pool :
+       {Pool::inside, Pool::outside, Pool::pcscf, Pool::icscf, Pool::scscf, Pool::hss}) {
+    for (std::uint32_t slot = capacity(pool); slot > 0; slot -= std::min(slot, 9973U)) {
+      EXPECT_EQ(slot_of(address_of({pool, slot - 1})), (PoolSlot{pool, slot - 1}));
+    }
+  }
+  for (const auto* text : {"10.0.0.0", "10.0.0.255", "10.0.1.0", "11.0.0.1", "9.255.255.254",
+                           "192.0.3.1", "255.255.255.255", "0.0.0.0", "2001:db8::1"}) {
+    EXPECT_EQ(slot_of(ip(text)), std::nullopt) << text;
+  }
+}
+
+TEST(Directory, GroupsFillTheDevicesOfTheirKindInOrder) {
+  const Net net(kMixed);
+  Names devices;
+  for (const auto* ue : {"a-1", "a-2", "a-3", "c-1", "c-2", "dave"}) {
+    devices.push_back(net.directory.name(net.directory.nat_of(net.node(ue)).value()));
+  }
+  EXPECT_EQ(devices, (Names{"home-1", "home-1", "home-2", "home-2", "home-3", "office"}));
+  EXPECT_EQ(net.directory.nat_of(net.node("bob")), std::nullopt);
+  EXPECT_EQ(net.directory.find("home"), (NodeRange{Role::nat, 0, 3}));
+  EXPECT_EQ(net.directory.find("unused").value().count, 0U);
+  for (const auto* name : {"home-4", "home-0", "home-01", "office-1", "bob-1", "a-", "-", ""}) {
+    EXPECT_EQ(net.directory.find(name), std::nullopt) << name;
+  }
+}
+
+TEST(Directory, EveryNodeOwnsItsAddress) {
+  const Net net(kMixed);
+  for (const Role role : {Role::ue, Role::nat, Role::pcscf, Role::icscf, Role::scscf, Role::hss}) {
+    const NodeRange nodes = net.directory.all(role);
+    for (std::uint32_t i = 0; i < nodes.count; ++i) {
+      EXPECT_EQ(net.directory.owner(net.directory.address(nodes[i])), nodes[i]);
+    }
+  }
+  EXPECT_EQ(net.directory.owner(ip("198.18.0.2")), std::nullopt);  // a-2 shares a-1's device.
+  EXPECT_EQ(net.directory.owner(ip("10.0.0.4")), std::nullopt);    // bob has no NAT.
+  EXPECT_EQ(net.directory.owner(ip("192.0.2.2")), std::nullopt);
+  EXPECT_EQ(net.directory.resolve("SCSCF.ims.example.org"), ip("203.0.113.1"));
+  EXPECT_EQ(net.directory.resolve("example.org"), std::nullopt);
+}
+
+TEST(Directory, ThePeerAtANatIsTheUeBehindIt) {
+  const Net net(kMixed);
+  const net::Address shared = net.directory.address(net.node("home-2"));
+  EXPECT_EQ(net.directory.peer(shared, subject_of(net.node("c-1"))), net.node("c-1"));
+  EXPECT_EQ(net.directory.peer(shared, subject_of(net.node("a-1"))), std::nullopt);
+  EXPECT_EQ(net.directory.peer(net.directory.address(net.node("office")), Subject::none),
+            net.node("dave"));
+}
+
+TEST(Directory, HoldsAMillionUesWithANatEach) {
+  Scenario scenario = test::scenario(R"("duration": 1, "nats": [{"name": "home"}],
+      "ues": [{"name": "phones", "count": 2, "nat": "home"}])");
+  scenario.ues[0].count = 1'000'000;
+  const Directory directory(scenario);
+  const NodeId last = directory.find("phones-1000000").value()[0];
+  const NodeId nat = directory.nat_of(last).value();
+  EXPECT_EQ(directory.name(nat), "home-1000000");
+  EXPECT_EQ(directory.owner(directory.address(nat)), nat);
+  EXPECT_EQ(Topology(directory).next_hop(last, {Role::pcscf, 0}), nat);
+
+  scenario.ues[0].count = 5'000'000;
+  EXPECT_THROW(Directory{scenario}, InputError);
+}
+
+TEST(Topology, AccessRoutesPassTheNatAndTheRouter) {
+  Net net(kMixed);
+  EXPECT_EQ(net.path("bob", "pcscf"), (Names{"router", "pcscf"}));
+  EXPECT_EQ(net.path("c-1", "pcscf"), (Names{"home-2", "router", "pcscf"}));
+  EXPECT_EQ(net.path("pcscf", "home-3"), (Names{"router", "home-3"}));
+  EXPECT_EQ(net.path("pcscf", "bob"), (Names{"router", "bob"}));
+  EXPECT_EQ(net.path("pcscf", "dave"), Names{"no route"});
+  EXPECT_EQ(net.topology.access_mtu(net.node("home-2"), net.node("c-1")), 600U);
+  EXPECT_EQ(net.topology.access_mtu(net.node("home-2"), net.node("a-3")), 1500U);
+}
+
+TEST(Topology, TheDefaultCoreIsAMeshBetweenRoles) {
+  const Net net(cat(kAlice, R"("pcscfs": [{"name": "p1"}, {"name": "p2"}],
+                               "scscfs": [{"name": "s1"}, {"name": "s2"}, {"name": "s3"}])"));
+  EXPECT_EQ(net.topology.core().size(), 2U * (1 + 3) + 3 + (1 + 3));
+  for (const Wire& wire : net.topology.core()) EXPECT_EQ(wire.delay, 1ms);
+}
+
+TEST(Topology, ASlowLinkKeepsItsTraffic) {
+  Net net(cat(kAlice, R"("links": [{"between": ["hss", "scscf"], "delay": "5s"}])"));
+  EXPECT_EQ(net.path("scscf", "hss"), Names{"hss"});
+}
+
+TEST(Topology, ADetourTakesTheFasterNodeThatIsUp) {
+  Net net(cat(kAlice, R"("icscfs": [{"name": "i1"}, {"name": "i2"}],
+      "links": [{"between": ["scscf", "hss"], "enabled": false},
+                {"between": ["i1", "hss"], "delay": "9ms"}])"));
+  EXPECT_EQ(net.path("scscf", "hss"), (Names{"i2", "hss"}));
+  net.topology.set_down(net.node("i2"), true);
+  EXPECT_EQ(net.path("scscf", "hss"), (Names{"i1", "hss"}));
+  EXPECT_EQ(net.path("scscf", "i2"), Names{"i2"});
+  net.topology.set_down(net.node("i1"), true);
+  EXPECT_EQ(net.path("scscf", "hss"), Names{"no route"});
+  net.topology.set_down(net.node("i2"), false);
+  EXPECT_EQ(net.path("hss", "scscf"), (Names{"i2", "scscf"}));
+}
+
+TEST(Topology, ALinkCanBeAdded) {
+  Net net(cat(kAlice, R"("links": [{"between": ["pcscf", "hss"], "mtu": 900}])"));
+  EXPECT_EQ(net.path("pcscf", "hss"), Names{"hss"});
+  EXPECT_EQ(net.topology.core_mtu(), 900U);
+}
+
+TEST(Topology, RefusesANodeThatIsCutOff) {
+  EXPECT_EQ(refusal(cat(kAlice, R"("links": [{"between": ["scscf", "hss"], "enabled": false},
+                                             {"between": ["icscf", "hss"], "enabled": false}])")),
+            R"(links: "hss" is cut off from "pcscf"; enable or add a link)");
+  // The access network, which joins the two P-CSCFs, does not count.
+  EXPECT_EQ(refusal(cat(kAlice, R"("pcscfs": [{"name": "p1"}, {"name": "p2"}],
+                                   "links": [{"between": ["p2", "icscf"], "enabled": false},
+                                             {"between": ["p2", "scscf"], "enabled": false}])")),
+            R"(links: "p2" is cut off from "p1"; enable or add a link)");
+}
+
+TEST(Topology, RefusesANatDeviceThatNoUeFills) {
+  const std::string message = refusal(R"(
+      "ues": [{"name": "a", "nat": "home"}, {"name": "b", "nat": "home"}],
+      "nats": [{"name": "home", "ues_per_device": 2}],
+      "expect": [{"trace": {"node": "home-2"}, "max": 0}])");
+  EXPECT_TRUE(message.starts_with("expect[0].trace.node: ")) << message;
+}
+
+std::vector<std::optional<Duration>> draws(const Net& net, bool uplink, int count) {
+  const Wire wire = access_wire(net.directory, net.node("alice"));
+  Direction direction(net.directory, wire, uplink ? wire.a : wire.b);
+  std::vector<std::optional<Duration>> all;
+  while (count-- > 0) all.push_back(direction.draw());
+  return all;
+}
+
+constexpr std::string_view kRough = R"("link": {"delay": "10ms", "jitter": "4ms", "loss": 0.25})";
+
+TEST(Direction, LosesAndDelaysAsTheLinkSays) {
+  const Net net(cat(R"("ues": [{"name": "alice", )", kRough, "}]"));
+  int arrived = 0;
+  Duration total{};
+  for (const auto& delay : draws(net, true, 10'000)) {
+    if (!delay) continue;
+    ASSERT_TRUE(*delay >= 10ms && *delay <= 14ms);
+    ++arrived;
+    total += *delay;
+  }
+  // Four standard deviations each.
+  EXPECT_NEAR(arrived, 7'500, 174);
+  EXPECT_NEAR(to_seconds(total) / arrived, 0.012, 54e-6);
+}
+
+TEST(Direction, DrawsDependOnTheUeAndTheDirectionAlone) {
+  const Net alone(cat(R"("ues": [{"name": "alice", )", kRough, "}]"));
+  const Net crowd(cat(R"("nats": [{"name": "home"}],
+      "ues": [{"name": "bob"}, {"name": "alice", "nat": "home", )",
+                      kRough, "}]"));
+  EXPECT_EQ(draws(alone, true, 50), draws(crowd, true, 50));
+  EXPECT_EQ(draws(alone, false, 50), draws(crowd, false, 50));
+  EXPECT_NE(draws(alone, true, 50), draws(alone, false, 50));
+}
+
+}  // namespace
+}  // namespace imsreg::sim
