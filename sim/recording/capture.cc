@@ -1,0 +1,82 @@
+#include "sim/recording/capture.h"
+
+// The format is that of draft-ietf-opsawg-pcapng. A writer chooses its byte order; this one is
+// big-endian on every machine, so that a run gives the same bytes everywhere.
+namespace imsreg::sim {
+namespace {
+
+constexpr std::uint32_t kSectionHeader = 0x0a0d0d0a;
+constexpr std::uint32_t kInterfaceDescription = 1;
+constexpr std::uint32_t kNameResolution = 4;
+constexpr std::uint32_t kEnhancedPacket = 6;
+
+constexpr std::uint32_t kByteOrderMagic = 0x1a2b3c4d;
+constexpr std::uint64_t kUnknownLength = ~std::uint64_t{0};
+constexpr std::uint16_t kLinkTypeRaw = 101;
+constexpr std::uint16_t kEndOfEntries = 0;
+constexpr std::uint16_t kTimestampResolution = 9;
+constexpr Octets<1> kNanoseconds{9};
+constexpr std::uint16_t kIpv4Name = 1;
+constexpr std::uint16_t kIpv6Name = 2;
+
+void append_padded(Bytes& out, ByteView bytes) {
+  append(out, bytes);
+  out.resize((out.size() + 3) / 4 * 4);
+}
+
+// A list of one option, or of one name record.
+void append_only_entry(Bytes& out, std::uint16_t code, ByteView value) {
+  append_be<2>(out, code);
+  append_be<2>(out, value.size());
+  append_padded(out, value);
+  append_be<2>(out, kEndOfEntries);
+  append_be<2>(out, 0);
+}
+
+}  // namespace
+
+Capture::Capture(const std::filesystem::path& path) : file_(path) {
+  Bytes section;
+  append_be<4>(section, kByteOrderMagic);
+  append_be<2>(section, 1);  // Version 1.0.
+  append_be<2>(section, 0);
+  append_be<8>(section, kUnknownLength);
+  write_block(kSectionHeader, section);
+
+  Bytes interface;
+  append_be<2>(interface, kLinkTypeRaw);
+  append_be<2>(interface, 0);
+  append_be<4>(interface, 0);  // No packet is cut short.
+  append_only_entry(interface, kTimestampResolution, kNanoseconds);
+  write_block(kInterfaceDescription, interface);
+}
+
+void Capture::name(const net::Address& address, std::string_view name) {
+  Bytes record = to_bytes(address.bytes());
+  append(record, as_bytes(name));
+  record.push_back(0);
+  Bytes body;
+  append_only_entry(body, address.is_v6() ? kIpv6Name : kIpv4Name, record);
+  write_block(kNameResolution, body);
+}
+
+void Capture::packet(Time time, ByteView ip_packet) {
+  Bytes body;
+  append_be<4>(body, 0);  // The interface.
+  append_be<8>(body, static_cast<std::uint64_t>(time.count()));
+  append_be<4>(body, ip_packet.size());  // As captured, and as it was.
+  append_be<4>(body, ip_packet.size());
+  append_padded(body, ip_packet);
+  write_block(kEnhancedPacket, body);
+}
+
+void Capture::write_block(std::uint32_t type, const Bytes& body) {
+  Octets<8> header{};
+  write_be<4>(header, 0, type);
+  write_be<4>(header, 4, body.size() + 12);
+  file_.write(as_text(header));
+  file_.write(as_text(body));
+  file_.write(as_text(header).substr(4));
+}
+
+}  // namespace imsreg::sim

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "sim/recording/event_lines.h"
+#include "sim/recording/expectations.h"
+#include "sim/recording/figures.h"
+#include "sim/recording/metrics.h"
+#include "sim/recording/recorded.h"
+
+namespace imsreg::sim {
+
+// Takes all that happens in a run, in time order, to the figures, the expectations and the files.
+// Any function may throw OutputError.
+class Recorder {
+ public:
+  struct Outcome {
+    std::string summary_json;
+    std::vector<std::string> failures;
+  };
+
+  explicit Recorder(const Directory& directory);
+  Recorder(const Recorder&) = delete;
+  Recorder& operator=(const Recorder&) = delete;
+  ~Recorder();
+
+  // Without this call, no file is written.
+  void write_to(const std::filesystem::path& folder, std::string_view scenario_json,
+                RunHooks hooks);
+
+  [[nodiscard]] const Recorded& recorded() const { return recorded_; }
+
+  // Called before a model acts.
+  void advance(Time now);
+
+  // `packet` is the one that the node is handling, if any.
+  void event(const Origin& origin, const Event& event, const Envelope* packet);
+  void sent(Time t, const Envelope& envelope, const Label& label, ByteView message);
+  void fault(Time t, const Envelope& envelope, std::size_t index);
+  void drop(Time t, NodeId at, const Envelope& packet, const Dropped& why);
+  void command(Time t, NodeId node, Action action);
+
+  // IP packets and fragments, at their sender, at a NAT and at their destination. True if the
+  // packet is to be passed to capture().
+  [[nodiscard]] bool packet_sent(Time t, NodeId at, Subject subject, std::size_t size);
+  void packet_received(Time t, NodeId at, std::size_t size);
+  void capture(Time t, ByteView ip_packet);
+
+  // Closes the files. summary.json comes last, and marks the folder as that of a finished run.
+  Outcome finish(std::string_view fabric, std::uint64_t registered);
+
+ private:
+  struct Files;
+
+  [[nodiscard]] bool writes(NodeId node, Subject subject) const;
+  // Null when there are no files.
+  Metrics* metrics_at(Time t);
+  template <typename MakeLine>
+  void trace(NodeId node, Subject subject, MakeLine make_line);
+
+  const Directory& directory_;
+  Recorded recorded_;
+  Figures figures_;
+  Expectations expectations_;
+  std::unique_ptr<Files> files_;
+};
+
+}  // namespace imsreg::sim

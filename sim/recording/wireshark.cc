@@ -1,0 +1,99 @@
+#include "sim/recording/wireshark.h"
+
+#include <array>
+#include <utility>
+
+#include "models/base/text.h"
+#include "models/net/datagram.h"
+#include "models/sip/values.h"
+
+namespace imsreg::sim {
+namespace {
+
+// Node names come from the capture itself; nothing is to be looked up on the network. Sequence
+// analysis would take each ESP packet that passes a NAT, and so is captured twice, for a replay.
+constexpr std::string_view kPreferences = R"(esp.enable_encryption_decode: TRUE
+esp.enable_authentication_check: TRUE
+esp.do_esp_sequence_analysis: FALSE
+nameres.network_name: TRUE
+nameres.use_external_name_resolver: FALSE
+)";
+
+using Translation = std::pair<std::string_view, std::string_view>;
+
+// Wireshark has no AES-GMAC (RFC 4543), so those packets stay plain ESP.
+constexpr std::array<Translation, 3> kIntegrity{{
+    {"hmac-sha-1-96", "HMAC-SHA-1-96 [RFC2404]"},
+    {"hmac-md5-96", "HMAC-MD5-96 [RFC2403]"},
+    {"null", "NULL"},
+}};
+constexpr std::array<Translation, 4> kEncryption{{
+    {"aes-cbc", "AES-CBC [RFC3602]"},
+    {"aes-gcm", "AES-GCM with 16 octet ICV [RFC4106]"},
+    {"des-ede3-cbc", "TripleDES-CBC [RFC2451]"},
+    {"null", "NULL"},
+}};
+
+constexpr std::string_view kSip = "SIP";
+constexpr std::string_view kEspInUdp = "UDPENCAP";
+
+template <std::size_t N>
+std::string_view translate(const std::array<Translation, N>& table, std::string_view ours) {
+  for (const auto& [name, theirs] : table) {
+    if (name == ours) return theirs;
+  }
+  return {};
+}
+
+std::string key(ByteView bytes) { return bytes.empty() ? "" : "0x" + to_hex(bytes); }
+
+std::filesystem::path in_new_folder(const std::filesystem::path& folder, std::string_view file) {
+  make_folder(folder);
+  return folder / file;
+}
+
+}  // namespace
+
+WiresharkProfile::WiresharkProfile(const std::filesystem::path& folder)
+    : folder_(folder),
+      keys_(in_new_folder(folder, "esp_sa")),
+      ports_{{net::kEncapsulationPort, kEspInUdp}, {sip::kPort, kSip}} {}
+
+// A NAT changes the UE's address, so an SA is known by its SPI and the P-CSCF's address.
+void WiresharkProfile::add(Role at, const SaKeyed& sa) {
+  const std::string_view integrity = translate(kIntegrity, sa.alg);
+  const std::string_view encryption = translate(kEncryption, sa.ealg);
+  if (integrity.empty() || encryption.empty()) return;
+  const bool uplink = at != Role::ue;
+  keys_.write(cat('"', sa.source.address.is_v6() ? "IPv6" : "IPv4", "\",\"",
+                  uplink ? "*" : sa.source.address.text(), "\",\"",
+                  uplink ? sa.destination.address.text() : "*", "\",\"0x", hex_digits<4>(sa.spi),
+                  "\",\"", encryption, "\",\"", key(sa.encryption_key), "\",\"", integrity, "\",\"",
+                  key(sa.integrity_key), "\"\n"));
+  claim(sa.source.port, kSip);
+  claim(sa.destination.port, kSip);
+}
+
+void WiresharkProfile::add(const MappingChanged& mapping) {
+  claim(mapping.outside.port, mapping.inside.port == net::kEncapsulationPort ? kEspInUdp : kSip);
+}
+
+// A port that was drawn at random may be one that Wireshark knows for something else. Where a port
+// has both our uses it gets no entry, and the packet's other port decides.
+void WiresharkProfile::claim(std::uint16_t port, std::string_view protocol) {
+  std::string_view& use = ports_.emplace(port, protocol).first->second;
+  if (use != protocol) use = {};
+}
+
+void WiresharkProfile::close() {
+  keys_.close();
+  std::string entries;
+  for (const auto& [port, protocol] : ports_) {
+    if (protocol.empty()) continue;
+    entries += cat("decode_as_entry: udp.port,", port, ",(none),", protocol, '\n');
+  }
+  write_file(folder_ / "decode_as_entries", entries);
+  write_file(folder_ / "preferences", kPreferences);
+}
+
+}  // namespace imsreg::sim

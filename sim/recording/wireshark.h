@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <string_view>
+
+#include "sim/recording/output_file.h"
+#include "sim/topology/directory.h"
+
+namespace imsreg::sim {
+
+// A configuration folder with which Wireshark 4.0 reads the capture: the keys, and the ports.
+class WiresharkProfile {
+ public:
+  // Makes the folder.
+  explicit WiresharkProfile(const std::filesystem::path& folder);
+
+  // `at` is the role of the end that receives on the SA.
+  void add(Role at, const SaKeyed& sa);
+  void add(const MappingChanged& mapping);
+  void close();
+
+ private:
+  void claim(std::uint16_t port, std::string_view protocol);
+
+  std::filesystem::path folder_;
+  OutputFile keys_;
+  std::map<std::uint16_t, std::string_view> ports_;  // Wireshark's name for what each carries.
+};
+
+}  // namespace imsreg::sim
