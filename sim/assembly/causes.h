@@ -1,0 +1,32 @@
+#pragma once
+
+#include "models/host/events.h"
+
+// The drops that happen below the models, in the same words on every fabric.
+namespace imsreg::sim::drops {
+
+inline constexpr Dropped kFault{DropReason::fault, {"", "a fault of the scenario dropped it"}};
+inline constexpr Dropped kLinkLoss{DropReason::link_loss, {"", "the link lost it at random"}};
+inline constexpr Dropped kQueueFull{DropReason::queue_full,
+                                    {"", "too much was already waiting for the link"}};
+inline constexpr Dropped kSenderDown{DropReason::node_down,
+                                     {"", "the node is down, so nothing leaves it"}};
+inline constexpr Dropped kReceiverDown{DropReason::node_down,
+                                       {"", "the node is down, so nothing reaches it"}};
+inline constexpr Dropped kRestarted{DropReason::node_down,
+                                    {"", "the node restarted before it had dealt with it"}};
+inline constexpr Dropped kNoRoute{DropReason::no_route, {"", "no route leads to its destination"}};
+inline constexpr Dropped kTtlExpired{DropReason::no_route,
+                                     {"RFC 791 3.1", "its time to live ran out on the way"}};
+inline constexpr Dropped kClosedPort{DropReason::no_route, {"", "nothing listens on its port"}};
+inline constexpr Dropped kNoConnection{DropReason::no_route,
+                                       {"", "its TCP connection no longer exists"}};
+inline constexpr Dropped kBadChecksum{DropReason::bad_checksum,
+                                      {"", "its checksum shows that it was damaged on the way"}};
+inline constexpr Dropped kIncomplete{
+    DropReason::link_loss, {"RFC 791 3.2", "the other fragments of its datagram never came"}};
+inline constexpr Dropped kBadPacket{DropReason::malformed, {"", "it is no whole IP packet"}};
+inline constexpr Dropped kTooLong{DropReason::malformed,
+                                  {"RFC 791 3.1", "it is too long for one IP datagram"}};
+
+}  // namespace imsreg::sim::drops

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <vector>
+
+#include "models/host/timer.h"
+#include "sim/assembly/pacer.h"
+#include "sim/faults/faults.h"
+#include "sim/recording/recorder.h"
+#include "sim/topology/topology.h"
+
+namespace imsreg::sim {
+
+// The event scheduler that a fabric runs on.
+class Scheduler {
+ public:
+  virtual ~Scheduler() = default;
+  [[nodiscard]] virtual Time now() const = 0;
+  virtual void schedule(Time at, std::function<void()> action) = 0;
+};
+
+// What all the hosts of one run share, whatever the fabric.
+class Context {
+ public:
+  // The scenario and the scheduler outlive it. Throws InputError.
+  Context(const Scenario& scenario, Scheduler& scheduler, std::function<bool(Time)> keep_going);
+  Context(const Context&) = delete;
+  Context& operator=(const Context&) = delete;
+
+  [[nodiscard]] Time now() const { return scheduler_.now(); }
+  void work(std::uint32_t units) { pacer_.work(now(), units); }
+  // Timers wait for this, so that none fires before every element has started.
+  void release_timers();
+
+  const Directory directory;
+  Topology topology;
+  Faults faults;
+  Recorder recorder;
+  TimerQueue timers;
+  // For each UE, the S-CSCF that last registered it. Empty when there is only one.
+  std::vector<std::uint8_t> registrars;
+
+ private:
+  void wake_by(Time deadline);
+  void wake();
+
+  Scheduler& scheduler_;
+  Pacer pacer_;
+  // The wake-ups that are scheduled, the earliest last. None is ever cancelled: a new one is only
+  // made before all the others, and one that finds nothing due does no harm.
+  std::vector<Time> wakes_{Time::min()};
+};
+
+}  // namespace imsreg::sim

@@ -1,0 +1,109 @@
+#include "sim/assembly/element_host.h"
+
+#include <utility>
+
+#include "sim/assembly/causes.h"
+
+namespace imsreg::sim {
+
+void ElementHost::start_element() {
+  const SubjectScope scope(*this, subject_of(id()));
+  element_->start();
+}
+
+void ElementHost::restart() {
+  if (const std::unique_ptr<Backlog> lost = std::move(backlog_)) {
+    for (const Arrival& arrival : lost->arrivals) {
+      if (arrival.envelope.message) drop(arrival.envelope, drops::kRestarted);
+    }
+  }
+  reset_streams();
+  const SubjectScope scope(*this, subject_of(id()));
+  element_->restart();
+}
+
+ElementHost::Outgoing ElementHost::announce(const Label& label, ByteView message) {
+  Context& run = context();
+  const Time time = now();
+  const Subject ue = own_or(subject());
+  const Envelope envelope{ue, id(), run.directory.peer(label.peer, ue), MessageKind(label)};
+  Outgoing outgoing{envelope, run.faults.apply(time, id(), envelope.receiver, label, message)};
+  run.recorder.sent(time, envelope, label, outgoing.bytes(message));
+  for (const std::size_t fault : outgoing.hit.faults) run.recorder.fault(time, envelope, fault);
+  return outgoing;
+}
+
+void ElementHost::send(const Label& label, ByteView message, const Wrap& wrap) {
+  const Outgoing outgoing = announce(label, message);
+  transmit(wrap(outgoing.bytes(message)), outgoing.envelope, outgoing.hit.damage);
+}
+
+void ElementHost::write(StreamId stream, const Label& label, ByteView message) {
+  const Outgoing outgoing = announce(label, message);
+  transmit(stream, outgoing.bytes(message), outgoing.envelope, outgoing.hit.damage);
+}
+
+void ElementHost::close(StreamId stream) {
+  if (stream == StreamId::none) return;
+  if (backlog_) {
+    backlog_->arrivals.remove_if([&](const Arrival& arrival) {
+      if (arrival.stream != stream) return false;
+      if (arrival.envelope.message) drop(arrival.envelope, drops::kNoConnection);
+      return true;
+    });
+    await_backlog();
+  }
+  disconnect(stream);
+}
+
+void ElementHost::deliver(net::Datagram datagram, const Envelope& envelope) {
+  arrive({Arrival::Kind::datagram, StreamId::none, std::move(datagram), envelope});
+}
+
+void ElementHost::deliver_open(StreamId stream, const net::Endpoint& remote) {
+  arrive({Arrival::Kind::open, stream, {.source = remote}, {.sender = id()}});
+}
+
+void ElementHost::deliver_data(StreamId stream, Bytes data, const Envelope& envelope) {
+  arrive({Arrival::Kind::data, stream, {.payload = std::move(data)}, envelope});
+}
+
+void ElementHost::deliver_closed(StreamId stream) {
+  arrive({Arrival::Kind::closed, stream, {}, {.sender = id()}});
+}
+
+// The delay is a latency, not a service time: arrivals do not wait for each other.
+void ElementHost::arrive(Arrival arrival) {
+  const Duration delay = context().directory.processing_delay(id());
+  if (delay == Duration::zero()) return handle(arrival);
+  if (!backlog_) backlog_ = std::make_unique<Backlog>();
+  arrival.due = now() + delay;
+  backlog_->arrivals.push_back(std::move(arrival));
+  if (!backlog_->timer.running()) await_backlog();
+}
+
+void ElementHost::await_backlog() {
+  if (backlog_->arrivals.empty()) return backlog_->timer.stop();
+  backlog_->timer.start(*this, backlog_->arrivals.front().due - now(), [this] {
+    const Arrival arrival = std::move(backlog_->arrivals.front());
+    backlog_->arrivals.pop_front();
+    await_backlog();
+    handle(arrival);
+  });
+}
+
+void ElementHost::handle(const Arrival& arrival) {
+  const Handling handling(*this, arrival.envelope);
+  switch (arrival.kind) {
+    case Arrival::Kind::datagram:
+      return element_->on_datagram(arrival.datagram);
+    case Arrival::Kind::open:
+      return element_->on_stream_open(arrival.stream, arrival.datagram.source);
+    case Arrival::Kind::data:
+      return element_->on_stream_data(arrival.stream, arrival.datagram.payload);
+    case Arrival::Kind::closed:
+      return element_->on_stream_closed(arrival.stream);
+  }
+}
+
+}  // namespace imsreg::sim

@@ -1,0 +1,130 @@
+#include "sim/assembly/elements.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "models/hss/hss.h"
+#include "models/icscf/icscf.h"
+#include "models/pcscf/pcscf.h"
+#include "models/scscf/scscf.h"
+#include "models/ue/ue.h"
+
+namespace imsreg::sim {
+
+template <typename Model, typename... Arguments>
+std::unique_ptr<Model> Elements::build(NodeId node, Arguments&&... arguments) {
+  context_.work(Pacer::kNewNode);
+  ElementHost& host = fabric_.element_host(node);
+  const SubjectScope scope(host, subject_of(node));
+  auto model = std::make_unique<Model>(host, std::forward<Arguments>(arguments)...);
+  host.attach(*model);
+  return model;
+}
+
+Elements::Elements(Context& context, Fabric& fabric)
+    : context_(context), fabric_(fabric), subscribers_(context.directory) {
+  const Directory& directory = context.directory;
+  const Scenario& scenario = directory.scenario();
+  // Timers with one deadline fire in the order of starting: events in the order listed, and before
+  // anything that a model has planned for the same instant.
+  for (const ScheduledEvent& event : scenario.events) {
+    events_.emplace_back().start(fabric.host(kHss), event.at, [this, &event] {
+      const NodeRange nodes = context_.directory.find(event.node).value();
+      for (std::uint32_t i = 0; i < nodes.count; ++i) apply(event, nodes[i]);
+    });
+  }
+  const NodeRange ues = directory.all(Role::ue);
+  for (std::uint32_t i = 0; i < ues.count; ++i) {
+    ues_.push_back(
+        build<ue::Ue>(ues[i], directory.group(ues[i]).model, make_member(directory, ues[i])));
+  }
+  for (const NodeId node : directory.core()) {
+    const net::Address address = directory.address(node);
+    if (node.role == Role::pcscf) {
+      proxies_.push_back(build<pcscf::Pcscf>(node, scenario.pcscfs[node.index].model, address));
+    } else if (node.role == Role::icscf) {
+      proxies_.push_back(build<icscf::Icscf>(node, scenario.icscfs[node.index].model, address));
+    } else if (node.role == Role::scscf) {
+      scscfs_.push_back(build<scscf::Scscf>(node, scenario.scscfs[node.index].model, address));
+    } else {
+      hss_ = build<hss::Hss>(node, scenario.hss[node.index].model, address, subscribers_);
+    }
+  }
+}
+
+Elements::~Elements() = default;
+
+bool Elements::registered(NodeId ue) const { return ues_[ue.index]->registered(); }
+
+std::uint64_t Elements::registered() const {
+  return static_cast<std::uint64_t>(
+      std::count_if(ues_.begin(), ues_.end(), [](const auto& ue) { return ue->registered(); }));
+}
+
+void Elements::apply(const ScheduledEvent& event, NodeId node) {
+  context_.work(Pacer::kEvent);
+  context_.recorder.command(context_.now(), node, event.action);
+  switch (event.action) {
+    case Action::restart:
+      return fabric_.host(node).restart();
+    case Action::down:
+    case Action::up:
+      return set_down(fabric_, node, event.action == Action::down);
+    case Action::probe:
+    case Action::network_reauthenticate:
+    case Action::network_deregister:
+      return apply_in_network(event, node);
+    case Action::register_:
+    case Action::reregister:
+    case Action::deregister:
+    case Action::fetch_bindings:
+    case Action::ping:
+      return apply_at_ue(event, node);
+  }
+}
+
+void Elements::apply_at_ue(const ScheduledEvent& event, NodeId node) {
+  const SubjectScope scope(fabric_.host(node), subject_of(node));
+  const Directory& directory = context_.directory;
+  const std::string identity =
+      expand_identity(event.identity, directory.group(node), directory.member(node).index);
+  ue::Ue& ue = *ues_[node.index];
+  if (event.action == Action::register_) ue.register_identity(identity);
+  if (event.action == Action::reregister) ue.reregister(identity);
+  if (event.action == Action::deregister) ue.deregister(identity, event.all_contacts);
+  if (event.action == Action::fetch_bindings) ue.fetch_bindings();
+  if (event.action == Action::ping) ue.ping();
+}
+
+void Elements::apply_in_network(const ScheduledEvent& event, NodeId ue) {
+  const Directory& directory = context_.directory;
+  const std::string impi =
+      member_impi(directory.scenario(), directory.group(ue), directory.member(ue).index);
+  bool served = false;
+  if (event.action == Action::network_deregister && event.by_hss) {
+    const SubjectScope scope(fabric_.host(kHss), subject_of(ue));
+    served = hss_->deregister(impi, event.deactivated);
+  } else {
+    // An S-CSCF that was replaced while it was down may still hold a binding, so order matters.
+    const std::size_t first = context_.registrars.empty() ? 0 : context_.registrars[ue.index];
+    for (std::size_t i = 0; i < scscfs_.size() && !served; ++i) {
+      served =
+          apply_at_scscf(event, ue, impi, static_cast<std::uint32_t>((first + i) % scscfs_.size()));
+    }
+  }
+  if (served) return;
+  fabric_.host(ue).report(Step{"not_served",
+                               {"", "no S-CSCF serves this UE, so the event does nothing"},
+                               name(event.action)});
+}
+
+bool Elements::apply_at_scscf(const ScheduledEvent& event, NodeId ue, const std::string& impi,
+                              std::uint32_t index) {
+  const SubjectScope scope(fabric_.host({Role::scscf, index}), subject_of(ue));
+  scscf::Scscf& scscf = *scscfs_[index];
+  if (event.action == Action::probe) return scscf.probe(impi);
+  if (event.action == Action::network_reauthenticate) return scscf.reauthenticate(impi);
+  return scscf.deregister(impi, event.deactivated);
+}
+
+}  // namespace imsreg::sim

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "sim/assembly/fabric.h"
+#include "sim/assembly/provisioning.h"
+
+namespace imsreg::ue {
+class Ue;
+}
+namespace imsreg::scscf {
+class Scscf;
+}
+namespace imsreg::hss {
+class Hss;
+}
+
+namespace imsreg::sim {
+
+// The models of a run, each attached to its host, and the scenario's events that act on them.
+class Elements {
+ public:
+  // Both outlive it.
+  Elements(Context& context, Fabric& fabric);
+  Elements(const Elements&) = delete;
+  Elements& operator=(const Elements&) = delete;
+  ~Elements();
+
+  // By the UE's own view.
+  [[nodiscard]] bool registered(NodeId ue) const;
+  [[nodiscard]] std::uint64_t registered() const;
+
+ private:
+  template <typename Model, typename... Arguments>
+  std::unique_ptr<Model> build(NodeId node, Arguments&&... arguments);
+
+  void apply(const ScheduledEvent& event, NodeId node);
+  void apply_at_ue(const ScheduledEvent& event, NodeId node);
+  void apply_in_network(const ScheduledEvent& event, NodeId ue);
+  bool apply_at_scscf(const ScheduledEvent& event, NodeId ue, const std::string& impi,
+                      std::uint32_t index);
+
+  Context& context_;
+  Fabric& fabric_;
+  Subscribers subscribers_;
+  std::vector<std::unique_ptr<ue::Ue>> ues_;
+  std::vector<std::unique_ptr<Element>> proxies_;  // No event is particular to a P- or I-CSCF.
+  std::vector<std::unique_ptr<scscf::Scscf>> scscfs_;
+  std::unique_ptr<hss::Hss> hss_;
+  std::vector<Timer> events_;
+};
+
+}  // namespace imsreg::sim

@@ -1,0 +1,73 @@
+#include "sim/assembly/nat_host.h"
+
+#include <stdexcept>
+#include <utility>
+
+#include "models/net/fragments.h"
+#include "sim/assembly/causes.h"
+#include "sim/assembly/provisioning.h"
+
+namespace imsreg::sim {
+namespace {
+
+[[noreturn]] void no_end_point() { throw std::logic_error("a NAT device has no sockets"); }
+
+}  // namespace
+
+NatHost::NatHost(Context& context, NodeId id)
+    : NodeHost(context, id),
+      device_(*this, context.directory.scenario().nats[context.directory.kind(id)].model,
+              context.directory.address(id), udp_timeout(context.directory, id), *this) {}
+
+void NatHost::restart() { device_.restart(); }
+
+void NatHost::receive(nat::Side from, Bytes packet, const Envelope& envelope) {
+  if (is_down()) {
+    const auto ip = net::parse_ip(packet);
+    if (!ip || ip->header.offset == 0) drop(envelope, drops::kReceiverDown);
+    return;
+  }
+  context().recorder.packet_received(now(), id(), packet.size());
+  const Handling handling(*this, envelope);
+  if (from == nat::Side::inside) {
+    device_.from_inside(std::move(packet));
+  } else {
+    device_.from_outside(std::move(packet));
+  }
+}
+
+// A mapping may lead to another UE than the sender meant, whose link may be narrower.
+void NatHost::to_inside(Bytes packet) {
+  const Directory& directory = context().directory;
+  const auto ip = net::parse_ip(packet);
+  const auto ue = ip ? directory.owner(ip->header.destination) : std::nullopt;
+  if (!ue || ue->role != Role::ue || directory.nat_of(*ue) != id()) return report(drops::kNoRoute);
+  for (const Bytes& piece : net::fragment(std::move(packet), directory.group(*ue).link.mtu)) {
+    leave(*ue, piece);
+  }
+}
+
+void NatHost::to_outside(Bytes packet) { leave(kRouter, packet); }
+
+// A fragment that had to wait comes out with the first of its datagram, whose envelope fits it.
+void NatHost::leave(NodeId next, ByteView packet) {
+  const Envelope& envelope = *handling();
+  Recorder& recorder = context().recorder;
+  if (recorder.packet_sent(now(), id(), envelope.subject, packet.size())) {
+    recorder.capture(now(), packet);
+  }
+  forward(next, packet, envelope);
+}
+
+void NatHost::open_udp(std::uint16_t /*port*/) { no_end_point(); }
+void NatHost::send(const Label& /*label*/, ByteView /*message*/, const Wrap& /*wrap*/) {
+  no_end_point();
+}
+void NatHost::listen(std::uint16_t /*port*/) { no_end_point(); }
+StreamId NatHost::connect(const net::Endpoint& /*remote*/) { no_end_point(); }
+void NatHost::write(StreamId /*stream*/, const Label& /*label*/, ByteView /*message*/) {
+  no_end_point();
+}
+void NatHost::close(StreamId /*stream*/) { no_end_point(); }
+
+}  // namespace imsreg::sim

@@ -1,0 +1,60 @@
+#pragma once
+
+#include "models/host/host.h"
+#include "sim/assembly/context.h"
+#include "sim/topology/envelope.h"
+
+namespace imsreg::sim {
+
+// The part of a host that is the same for every kind of node, on every fabric.
+class NodeHost : public Host {
+ public:
+  NodeHost(Context& context, NodeId id) : context_(context), id_(id) {}
+  NodeHost(const NodeHost&) = delete;
+  NodeHost& operator=(const NodeHost&) = delete;
+
+  [[nodiscard]] Time now() const final { return context_.now(); }
+  TimerQueue& timers() final { return context_.timers; }
+  [[nodiscard]] Random random(std::string_view purpose) const final;
+  [[nodiscard]] std::optional<net::Address> resolve(std::string_view name) const final;
+  void report(const Event& event) final;
+
+  [[nodiscard]] NodeId id() const { return id_; }
+  [[nodiscard]] Context& context() const { return context_; }
+
+  // While a node is down its state and timers go on, but nothing leaves or reaches it.
+  [[nodiscard]] bool is_down() const { return down_; }
+  void set_down(bool down) { down_ = down; }
+  virtual void restart() = 0;
+
+  // Records a drop at this node.
+  void drop(const Envelope& packet, const Dropped& why);
+
+ protected:
+  // A model works on one packet, under that packet's subject.
+  class Handling {
+   public:
+    Handling(NodeHost& host, const Envelope& packet);
+    Handling(const Handling&) = delete;
+    Handling& operator=(const Handling&) = delete;
+    ~Handling() { host_.handling_ = nullptr; }
+
+   private:
+    NodeHost& host_;
+    SubjectScope scope_;
+  };
+
+  [[nodiscard]] const Envelope* handling() const { return handling_; }
+  // Whatever a UE does is its own affair.
+  [[nodiscard]] Subject own_or(Subject other) const {
+    return id_.role == Role::ue ? subject_of(id_) : other;
+  }
+
+ private:
+  Context& context_;
+  const Envelope* handling_ = nullptr;
+  NodeId id_;
+  bool down_ = false;
+};
+
+}  // namespace imsreg::sim

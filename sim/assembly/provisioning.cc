@@ -1,0 +1,92 @@
+#include "sim/assembly/provisioning.h"
+
+#include <utility>
+
+#include "models/base/text.h"
+#include "sim/scenario/members.h"
+
+namespace imsreg::sim {
+namespace {
+
+constexpr std::uint64_t kSqnMask = (std::uint64_t{1} << 48) - 1;
+
+// Apart from the streams that the node's model names.
+Random draws(const Directory& directory, NodeId node) {
+  return directory.random(node).fork("provisioning");
+}
+
+Octets<16> draw_block(Random random) {
+  Octets<16> block{};
+  random.fill(block);
+  return block;
+}
+
+// OP is the operator's, so one derived value serves all cards.
+aka::Secret secret(const Directory& directory, NodeId ue, const std::optional<Octets<16>>& given) {
+  const Card& card = directory.group(ue).usim;
+  const Octets<16> k = given ? *given : draw_block(draws(directory, ue).fork("k"));
+  if (card.opc) return {k, *card.opc};
+  const Random operator_draws = Random(directory.scenario().seed).fork("operator constant");
+  return {k, aka::derive_opc(k, card.op.value_or(draw_block(operator_draws)))};
+}
+
+// SEQ one above the card's, with IND 0.
+std::uint64_t next_sqn(const Card& card) {
+  return (((card.sqn >> card.window.ind_bits) + 1) << card.window.ind_bits) & kSqnMask;
+}
+
+}  // namespace
+
+ue::Member make_member(const Directory& directory, NodeId ue) {
+  const UeGroup& group = directory.group(ue);
+  const std::uint32_t index = directory.member(ue).index;
+  const Random random = draws(directory, ue);
+  ue::Member member{
+      .impi = member_impi(directory.scenario(), group, index),
+      .address = directory.address(ue),
+      .usim = aka::Usim(secret(directory, ue, group.usim.k), group.usim.sqn, group.usim.window),
+      .start = group.start.draw(random.fork("start")),
+      .expires = group.expires.draw(random.fork("expires")),
+  };
+  for (const std::string& pattern : group.identities) {
+    member.identities.push_back(expand_identity(pattern, group, index));
+  }
+  if (group.keepalive_interval) {
+    member.keepalive_interval = group.keepalive_interval->draw(random.fork("keepalive interval"));
+  }
+  return member;
+}
+
+Duration udp_timeout(const Directory& directory, NodeId nat) {
+  return directory.scenario().nats[directory.kind(nat)].udp_timeout.draw(
+      draws(directory, nat).fork("udp timeout"));
+}
+
+std::optional<hss::Subscription> Subscribers::find(std::string_view impi) const {
+  const std::size_t at = impi.find('@');
+  const auto named = directory_.find(impi.substr(0, at));
+  if (!named || named->role != Role::ue || named->count != 1 || at == std::string_view::npos ||
+      !iequals(impi.substr(at + 1), directory_.scenario().domain)) {
+    return std::nullopt;
+  }
+  const NodeId ue = (*named)[0];
+  const UeGroup& group = directory_.group(ue);
+  const SubscriptionRecord& record = group.subscription;
+  if (!record.provisioned) return std::nullopt;
+  hss::Subscription subscription{
+      .secret = secret(directory_, ue, record.k ? record.k : group.usim.k),
+      .amf = record.amf,
+      .sqn = record.sqn.value_or(next_sqn(group.usim)),
+      .ind_bits = group.usim.window.ind_bits,
+      .rand = record.rand,
+      .identities = record.identities,
+      .mandatory_capabilities = record.mandatory_capabilities,
+      .optional_capabilities = record.optional_capabilities,
+  };
+  for (hss::PublicIdentity& identity : subscription.identities) {
+    identity.uri = expand_identity(identity.uri, group, directory_.member(ue).index);
+  }
+  return subscription;
+}
+
+}  // namespace imsreg::sim

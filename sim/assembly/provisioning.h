@@ -1,0 +1,24 @@
+#pragma once
+
+#include "models/hss/config.h"
+#include "models/ue/config.h"
+#include "sim/topology/directory.h"
+
+// What differs between the members of a population. It is drawn from streams keyed by the seed, the
+// member's name and the purpose, so it can be made again at any time and is never stored.
+namespace imsreg::sim {
+
+ue::Member make_member(const Directory& directory, NodeId ue);
+Duration udp_timeout(const Directory& directory, NodeId nat);
+
+class Subscribers final : public hss::Subscribers {
+ public:
+  explicit Subscribers(const Directory& directory) : directory_(directory) {}
+
+  [[nodiscard]] std::optional<hss::Subscription> find(std::string_view impi) const override;
+
+ private:
+  const Directory& directory_;
+};
+
+}  // namespace imsreg::sim

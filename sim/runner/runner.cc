@@ -1,0 +1,60 @@
+#include "sim/runner/runner.h"
+
+#include <mutex>
+#include <utility>
+
+#include "sim/assembly/elements.h"
+#include "sim/stack/engine.h"
+#include "sim/stack/network.h"
+
+namespace imsreg::sim {
+namespace {
+
+// The right to use ns-3's simulator, of which a process has one.
+class Turn {
+ public:
+  explicit Turn(const RunOptions& options) {
+    if (held_by_this_thread) throw std::logic_error("a run cannot be started from inside another");
+    while (!lock_.try_lock_for(5ms)) {
+      if (options.keep_going && !options.keep_going(Time::zero())) throw Interrupted();
+    }
+    held_by_this_thread = true;
+  }
+  Turn(const Turn&) = delete;
+  Turn& operator=(const Turn&) = delete;
+  ~Turn() { held_by_this_thread = false; }
+
+ private:
+  static inline std::timed_mutex simulator;
+  static inline thread_local bool held_by_this_thread = false;
+
+  std::unique_lock<std::timed_mutex> lock_{simulator, std::defer_lock};
+};
+
+}  // namespace
+
+void check_topology(const Scenario& scenario) {
+  const Directory directory(scenario);
+  const Topology topology(directory);
+}
+
+RunResult run(const Resolved& resolved, const RunOptions& options) {
+  const Turn turn(options);
+  stack::Engine engine;
+  // The callback is not copied, so the caller's own keeps whatever state it has.
+  Context context(resolved.scenario, engine,
+                  [&](Time now) { return !options.keep_going || options.keep_going(now); });
+  stack::Network network(context);
+  const Elements elements(context, network);
+  if (options.out) {
+    context.recorder.write_to(*options.out, resolved.json,
+                              {.registered = [&](NodeId ue) { return elements.registered(ue); },
+                               .on_work = [&] { context.work(Pacer::kEvent); }});
+  }
+  engine.run(context);
+  Recorder::Outcome outcome = context.recorder.finish(stack::Network::kName, elements.registered());
+  return {std::move(outcome.summary_json), std::move(outcome.failures), context.faults.warnings(),
+          context.recorder.recorded().json()};
+}
+
+}  // namespace imsreg::sim
