@@ -82,10 +82,16 @@ const AkaAuthenticator::Challenge* AkaAuthenticator::running(const std::string& 
   return found == challenges_.end() ? nullptr : &found->second;
 }
 
-// A UE that rejects a challenge has no keys from it, so only then may the answer be unprotected.
-bool AkaAuthenticator::answers(const RegisterRequest& request, const Challenge& challenge) {
-  return (request.integrity_protected || reports_failure(request)) &&
-         request.credentials.get("nonce") == aka::encode_nonce(challenge.nonce);
+// A UE that has not seen the challenge repeats the nonce that it last authenticated with; any other
+// protected REGISTER is held to the challenge. A UE that rejects a challenge has no keys from it,
+// so only then may the answer be unprotected.
+bool AkaAuthenticator::answers(const RegisterRequest& request, const Challenge& challenge) const {
+  const std::string_view nonce = request.credentials.get("nonce");
+  if (nonce == aka::encode_nonce(challenge.nonce)) {
+    return request.integrity_protected || reports_failure(request);
+  }
+  const User* user = context_.users.find(request.impi);
+  return request.integrity_protected && (user == nullptr || user->nonce != digest_of(nonce));
 }
 
 bool AkaAuthenticator::reports_failure(const RegisterRequest& request) {
@@ -116,6 +122,8 @@ bool AkaAuthenticator::verify(const Register& request, const Challenge& challeng
     refuse(*request, {"TS 33.203 6.1.2.2", "the UE could not verify the network's MAC"});
   } else if (!iequals(credentials.get("algorithm"), aka::kAlgorithm)) {
     refuse(*request, {"5.4.1.2.2", "the answer's algorithm is not AKAv1-MD5"});
+  } else if (credentials.get("nonce") != aka::encode_nonce(challenge.nonce)) {
+    refuse(*request, {"5.4.1.2.2", "the answer's nonce is not the challenge's"});
   } else if (!is_expected(*request, challenge)) {
     refuse(*request, {"TS 33.203 6.1.2.1", "the response is not the one that XRES gives"});
   } else {

@@ -28,7 +28,7 @@ class AkaAuthenticator {
   // The challenge for which reg-await-auth is running, if any.
   [[nodiscard]] const Challenge* running(const std::string& impi) const;
   // Whether a REGISTER is the UE's reaction to this challenge, good or bad.
-  static bool answers(const RegisterRequest& request, const Challenge& challenge);
+  [[nodiscard]] bool answers(const RegisterRequest& request, const Challenge& challenge) const;
   // Whether the UE says that it could not accept some challenge.
   static bool reports_failure(const RegisterRequest& request);
 

@@ -12,8 +12,12 @@ using sip::Header;
 
 constexpr Duration kDefaultExpires = 3761s;  // RFC 3680 4.4.
 constexpr std::string_view kTimedOut = "terminated;reason=timeout";
-constexpr Cause kUnanchored{"RFC 6665 4.2.2",
-                            "the registration that this subscriber had a part in has ended"};
+
+Cause unanchored(Watcher watcher) {
+  return {"RFC 6665 4.2.2", watcher == Watcher::ue
+                                ? "the contact that the UE subscribed from is no longer registered"
+                                : "the P-CSCF that subscribed is no longer on any binding's Path"};
+}
 
 std::uint64_t host_digest(std::string_view name_addr) {
   std::string host(sip::parse_uri(sip::uri_of(name_addr)).value_or(sip::Uri{}).at.host);
@@ -211,7 +215,7 @@ void Notifier::notify_all(User& user) {
     if (is_anchored(user, subscription.watcher, subscription.anchor)) {
       notify(user, subscription, active_state(subscription, context_.host.now()));
     } else {
-      end(subscription, kUnanchored);
+      end(subscription, unanchored(subscription.watcher));
       notify(user, subscription, "terminated;reason=noresource");
     }
   }
@@ -220,7 +224,7 @@ void Notifier::notify_all(User& user) {
 
 void Notifier::drop_unanchored(User& user) {
   for (Subscription& one : user.subscriptions) {
-    if (!is_anchored(user, one.watcher, one.anchor)) end(one, kUnanchored);
+    if (!is_anchored(user, one.watcher, one.anchor)) end(one, unanchored(one.watcher));
   }
   sweep(user);
 }

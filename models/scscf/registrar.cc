@@ -44,7 +44,7 @@ void Registrar::on_register(const sip::Incoming& incoming) {
   const Register request = read_register(incoming, context_.config);
   if (!request) return;
   const auto* running = aka_.running(request->impi);
-  if (running != nullptr && AkaAuthenticator::answers(*request, *running)) {
+  if (running != nullptr && aka_.answers(*request, *running)) {
     on_answer(request, *running);
   } else if (request->integrity_protected) {
     on_protected(request, running != nullptr);
@@ -56,10 +56,6 @@ void Registrar::on_register(const sip::Incoming& incoming) {
 // The clause's first case: no authentication is going on, or none that this REGISTER knows of.
 void Registrar::on_protected(const Register& request, bool challenge_is_running) {
   const User* user = context_.users.find(request->impi);
-  if (user == nullptr && challenge_is_running) {
-    aka_.challenge(request, {"TS 33.203 6.1.2.3", "this answers a challenge that was replaced"});
-    return;
-  }
   if (user == nullptr) {
     request->incoming->reject(
         500, {"5.4.1.2.3A", "the REGISTER is protected, but this S-CSCF does not know the user"});
@@ -100,7 +96,7 @@ std::optional<Cause> Registrar::reason_to_challenge(const RegisterRequest& reque
   return std::nullopt;
 }
 
-// The second case: reg-await-auth is running.
+// The second case: reg-await-auth is running. The status of a failure is that of 5.4.1.2.3A.
 void Registrar::on_answer(const Register& request, const AkaAuthenticator::Challenge& running) {
   // Step 2.
   if (request->call_id != running.call_id) {
@@ -193,6 +189,7 @@ void Registrar::update(const RegisterRequest& request, Proof proof, ImplicitSet&
   User& user = *context_.users.find(request.impi);
   if (proof == Proof::authentication) {
     user.authenticated = context_.host.now();
+    user.nonce = digest_of(request.credentials.get("nonce"));
     user.must_reauthenticate = false;
   }
   // Steps 7, 8 and 9.

@@ -66,6 +66,7 @@ struct User {
   std::string_view impi;
   Random random;
   Time authenticated{};
+  std::uint64_t nonce = 0;  // Digest of the one that it then answered.
   bool must_reauthenticate = false;
   std::vector<ImplicitSet> sets;
   std::vector<Subscription> subscriptions;

@@ -74,6 +74,23 @@ TEST_F(Authentication, AWrongResponseGets403AndClearsTheName) {
   EXPECT_EQ(send_register("yes"), Names{"REGISTER 500"}) << "a vector serves one try";
 }
 
+// Challenging it again would never end, since the UE finds nothing wrong with the challenges.
+TEST_F(Authentication, AnAnswerWithAMadeUpNonceIsAWrongResponse) {
+  for (const char* nonce : {"x", ""}) {
+    challenge();
+    ue.nonce = nonce;
+    compute_answer(xres);
+    EXPECT_EQ(send_register("yes"), kFailedAndReleased);
+  }
+  config.reauthenticate = 0s;
+  authenticate();
+  ue.nonce = "x";
+  challenge("yes");
+  ue.nonce = "x";
+  EXPECT_EQ(send_register("yes"), Names{"REGISTER 403"});
+  EXPECT_TRUE(is_registered());
+}
+
 TEST_F(Authentication, TheAlgorithmHasToBeAkav1Md5) {
   challenge();
   ue.answer.replace(ue.answer.find("AKAv1-MD5"), 9, "MD5");
@@ -161,7 +178,7 @@ TEST_F(Authentication, ANewChallengeReplacesTheOldOne) {
   EXPECT_EQ(wait(240s - 1ns), Names{});
   ue.nonce = first.nonce;
   ue.answer = first.answer;
-  EXPECT_EQ(send_register("yes"), Names{"MAR"}) << "the old answer is challenged, not accepted";
+  EXPECT_EQ(send_register("yes"), kFailedAndReleased) << "the answer to the old one";
 }
 
 TEST_F(Authentication, NoFailureEndsAnExistingRegistration) {

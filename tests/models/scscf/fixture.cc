@@ -119,8 +119,8 @@ void ScscfTest::become(std::string_view contact, std::uint32_t reg_id) {
 }
 
 const test::FakeHost::Sent& ScscfTest::latest(std::string_view method, std::size_t back) const {
-  for (auto one = host.sent.rbegin(); one != host.sent.rend(); ++one) {
-    if (one->method == method && back-- == 0) return *one;
+  for (std::size_t i = host.sent.size(); i-- > 0;) {
+    if (host.sent[i].method == method && back-- == 0) return host.sent[i];
   }
   throw std::runtime_error(cat("no ", method, " was sent"));
 }
