@@ -12,7 +12,7 @@ constexpr Dropped kFirstNeverCame{
 constexpr Dropped kNoRoom{
     DropReason::queue_full,
     {"RFC 4787 11", "the NAT has no more room for fragments that wait for their first"}};
-constexpr Dropped kRestarted{
+constexpr Dropped kLostInRestart{
     DropReason::node_down,
     {"RFC 4787 11", "the NAT restarted while the fragment waited for its first"}};
 
@@ -53,7 +53,7 @@ FragmentTracker::Released FragmentTracker::add_later(Side from, const net::IpVie
 }
 
 void FragmentTracker::restart() {
-  while (!packets_.empty()) abandon_oldest(kRestarted);
+  while (!packets_.empty()) abandon_oldest(kLostInRestart);
 }
 
 void FragmentTracker::Packet::count(const net::IpView& ip) {
