@@ -51,8 +51,8 @@ class Directory {
     }
     for (const auto& [folded, node] : nodes_) {
       if (const Node* owner = owner_of(folded)) {
-        node.place.key("name").refuse(cat(quoted(node.name), " is also the name of a member of ",
-                                          quoted(owner->name), "; rename one"));
+        node.place.key("name").refuse(cat(in_quotes(node.name), " is also the name of a member of ",
+                                          in_quotes(owner->name), "; rename one"));
       }
     }
   }
@@ -69,7 +69,7 @@ class Directory {
       refuse_unknown(name, roles, wanted, place);
     }
     if ((node->role & roles) == 0) {
-      place.refuse(cat(quoted(name), " is ", node->kind, "; name ", wanted));
+      place.refuse(cat(in_quotes(name), " is ", node->kind, "; name ", wanted));
     }
     return *node;
   }
@@ -104,8 +104,8 @@ class Directory {
     const std::string clash = other.name == node.name
                                   ? "is already the name"
                                   : cat("differs only in letter case or in - and _ from ",
-                                        quoted(other.name), ", the name");
-    node.place.key("name").refuse(cat(quoted(node.name), ' ', clash, " of ", other.kind, " (",
+                                        in_quotes(other.name), ", the name");
+    node.place.key("name").refuse(cat(in_quotes(node.name), ' ', clash, " of ", other.kind, " (",
                                       other.place.path(), "); rename one"));
   }
 
@@ -124,11 +124,11 @@ class Directory {
       if ((node.role & roles) == 0) continue;
       names.push_back(node.name);
       if (node.role == kUe && node.members > 1 && number_after(node.name, name)) {
-        place.refuse(cat("there is no ", quoted(name), "; the members of that group are ",
+        place.refuse(cat("there is no ", in_quotes(name), "; the members of that group are ",
                          node.name, "-1 to ", node.name, '-', node.members));
       }
     }
-    place.refuse(cat(quoted(name), " is not the name of ", wanted, "; ", suggest(name, names)));
+    place.refuse(cat(in_quotes(name), " is not the name of ", wanted, "; ", suggest(name, names)));
   }
 
   std::map<std::string, Node> nodes_;  // By folded name.
@@ -197,9 +197,9 @@ void claim(Owners& owners, std::string_view pattern, const UeGroup& group, const
     const auto [entry, is_new] = owners.emplace(identity_of(pattern, group, index), member);
     if (is_new) continue;
     if (entry->second == member) {
-      place.refuse(cat(member, " would have ", quoted(entry->first), " twice; remove one"));
+      place.refuse(cat(member, " would have ", in_quotes(entry->first), " twice; remove one"));
     }
-    place.refuse(cat(entry->second, " and ", member, " would both have ", quoted(entry->first),
+    place.refuse(cat(entry->second, " and ", member, " would both have ", in_quotes(entry->first),
                      "; make it differ, as with {name} or {n}"));
   }
 }
@@ -232,8 +232,8 @@ void check_event_identity(const Scenario& scenario, const ScheduledEvent& event,
         group.identities.begin(), group.identities.end(),
         [&](const std::string& own) { return expand_identity(own, group, index) == wanted; });
     if (known) continue;
-    place.refuse(cat(quoted(wanted), " is not among the identities of ", member_name(group, index),
-                     "; ",
+    place.refuse(cat(in_quotes(wanted), " is not among the identities of ",
+                     member_name(group, index), "; ",
                      suggest(event.identity, {group.identities.begin(), group.identities.end()})));
   }
 }

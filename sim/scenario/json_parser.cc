@@ -190,8 +190,9 @@ class Builder {
       fail(begin, cat(next_place().path(), ": ", word, " is not a finite number; write one"));
     }
     if (is_digit(word.front()) && is_digit(word.back())) return;
-    fail(begin, cat(quoted(word), " needs double quotes around it; only numbers, true, false and ",
-                    "null go without"));
+    fail(begin,
+         cat(in_quotes(word), " needs double quotes around it; only numbers, true, false and ",
+             "null go without"));
   }
 
   [[noreturn]] void explain_stray(std::size_t at) const {

@@ -106,7 +106,7 @@ std::string shortened(std::string_view text) {
   return cat(escaped(text.substr(0, text.size() - rest.size())), rest.empty() ? "" : "...");
 }
 
-std::string quoted(std::string_view text) { return cat('"', shortened(text), '"'); }
+std::string in_quotes(std::string_view text) { return cat('"', shortened(text), '"'); }
 
 std::string character_name(char32_t c) {
   if (c > ' ' && c < 0x7f) return cat('\'', static_cast<char>(c), '\'');

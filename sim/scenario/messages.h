@@ -35,7 +35,7 @@ class Place {
 std::string escaped(std::string_view text);
 // Escaped, and cut if it is long. Users' text goes into a message through one of these two.
 std::string shortened(std::string_view text);
-std::string quoted(std::string_view text);
+std::string in_quotes(std::string_view text);
 // A visible ASCII character in quotes, any other as U+00a0.
 std::string character_name(char32_t c);
 

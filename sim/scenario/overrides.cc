@@ -89,11 +89,11 @@ Cursor step_into_list(const Cursor& at, const Step& step) {
   }
   const auto index = parse_number<std::size_t>(step.name);
   if (!index && !names.empty()) {
-    at.place.refuse(cat("no entry is named ", quoted(step.name), "; ",
+    at.place.refuse(cat("no entry is named ", in_quotes(step.name), "; ",
                         suggest(step.name, {names.begin(), names.end()})));
   }
   if (!index || *index > entries.size()) {
-    at.place.refuse(cat("there is no entry ", quoted(step.name), "; count from 0, and use ",
+    at.place.refuse(cat("there is no entry ", in_quotes(step.name), "; count from 0, and use ",
                         entries.size(), " to add one"));
   }
   if (*index == entries.size()) entries.emplace_back();
@@ -107,13 +107,13 @@ Cursor take_step(const Cursor& at, const Step& step) {
   }
   if (at.declared->entry() != nullptr) return step_into_list(at, step);
   at.place.refuse(
-      cat("this is a single value and has no ", quoted(step.name), "; end the path here"));
+      cat("this is a single value and has no ", in_quotes(step.name), "; end the path here"));
 }
 
 }  // namespace
 
 void apply_override(const Override& change, const Parameter& declared, Json& document) {
-  const std::string origin = cat("override ", quoted(change.path));
+  const std::string origin = cat("override ", in_quotes(change.path));
   if (change.value.size() > kMaxFileBytes || !is_text(change.value)) {
     refuse(origin, cat("the value must be UTF-8 text of at most ", kMaxFileBytes, " bytes"));
   }

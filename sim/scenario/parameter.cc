@@ -19,7 +19,7 @@ std::string without_markup(std::string_view markdown) {
 std::string describe_value(const Json& value) {
   if (value.is(Kind::list)) return cat("a list of ", value.children.size());
   if (value.is(Kind::object)) return "an object";
-  if (value.is(Kind::string)) return quoted(value.text);
+  if (value.is(Kind::string)) return in_quotes(value.text);
   return shortened(one_line(value));
 }
 
@@ -95,7 +95,7 @@ void Keys::refuse_unknown(std::string_view name, const Place& place) const {
   Names names;
   for (const Key& key : keys_) names.push_back(key.name);
   if (std::count(missing_features_.begin(), missing_features_.end(), name) > 0) {
-    place.refuse_missing_feature(quoted(name), "remove the key");
+    place.refuse_missing_feature(in_quotes(name), "remove the key");
   }
   place.refuse(cat("unknown key; ", suggest(name, names)));
 }

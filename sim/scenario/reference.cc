@@ -59,7 +59,7 @@ A line of `trace.jsonl` matches `expect[].trace` if it passes the test for each 
 
 | Test | Passes if the line's value |
 |---|---|
-| A string, number, `true` or `false` | Is that. A time may be written as a duration. |
+| A string, number, `true` or `false` | Is that. A time may be written as a duration, and the name of a group or kind of NAT stands for any of its members. |
 | `null` | Is null or absent. |
 | `{"min": A, "max": B}`, for a number | Is within the bounds. Either may be left out. |
 | `{"contains": A, "lacks": B}`, for text | Has each of A in it and none of B. Each is a string or a list. |

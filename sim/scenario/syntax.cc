@@ -64,7 +64,7 @@ std::string control_problem(std::string_view text) {
   for (std::string_view rest = text; !rest.empty();) {
     const char32_t c = take_character(rest).value_or(0);
     if (is_control(c)) {
-      return cat(quoted(text), " contains the control character ", character_name(c),
+      return cat(in_quotes(text), " contains the control character ", character_name(c),
                  "; remove it");
     }
   }
@@ -95,7 +95,7 @@ std::string name_problem(std::string_view text) {
   if (text.size() <= kMaxNameLength && made_of(text, "-_") && is_alphanumeric(text.front())) {
     return {};
   }
-  return cat(quoted(text), " is not a name; use up to ", kMaxNameLength,
+  return cat(in_quotes(text), " is not a name; use up to ", kMaxNameLength,
              " ASCII letters, digits, - and _, starting with a letter or digit");
 }
 
@@ -107,35 +107,33 @@ std::string core_name_problem(std::string_view text) {
   if (text.empty() || is_alphanumeric(text.back()) || !made_of(text, "-_")) {
     return name_problem(text);
   }
-  return cat(quoted(text), " cannot be part of a host name; end it with a letter or digit");
+  return cat(in_quotes(text), " cannot be part of a host name; end it with a letter or digit");
 }
 
 std::string domain_problem(std::string_view text) {
   if (is_host_name(text)) return {};
-  return cat(quoted(text), " is not a domain name; write one like ims.example.org");
+  return cat(in_quotes(text), " is not a domain name; write one like ims.example.org");
 }
 
 std::string identity_problem(std::string_view text) {
   // The least that a name can be trusted to be: it fits a user part, and no host or number.
   static const UeGroup sample{.name = "a_"};
   if (is_identity(expand_identity(text, sample, 0))) return {};
-  return cat(quoted(text), " is not a public identity; write sip:USER@DOMAIN or tel:+NUMBER, ",
+  return cat(in_quotes(text), " is not a public identity; write sip:USER@DOMAIN or tel:+NUMBER, ",
              "where {name} may stand in USER and {n} in either");
 }
 
-std::string display_name_problem(std::string_view text) {
-  if (text.find_first_of("\"\\") == npos) return control_problem(text);
-  return cat(quoted(text), " contains a quote or backslash; remove it");
-}
+// Quotes and markup are escaped where the name is written.
+std::string display_name_problem(std::string_view text) { return control_problem(text); }
 
 std::string token_problem(std::string_view text) {
   if (sip::is_token(text)) return {};
-  return cat(quoted(text), " is not a SIP token; use ASCII letters, digits, -, _ and .");
+  return cat(in_quotes(text), " is not a SIP token; use ASCII letters, digits, -, _ and .");
 }
 
 std::string header_value_problem(std::string_view text) {
   if (is_balanced(text)) return control_problem(text);
-  return cat(quoted(text), " has a \" or < > without its partner; close it");
+  return cat(in_quotes(text), " has a \" or < > without its partner; close it");
 }
 
 }  // namespace imsreg::sim::reading

@@ -117,7 +117,7 @@ void check_edit(const Fault& fault, const Place& place) {
     const sip::Header known = sip::header_named(header);
     if (!seen.insert(lower_case(known == sip::Header::unknown ? header : sip::name(known)))
              .second) {
-      where.refuse(cat("the header ", quoted(header), " is edited twice; keep one edit"));
+      where.refuse(cat("the header ", in_quotes(header), " is edited twice; keep one edit"));
     }
   };
   for (const auto& entry : fault.set) note(entry.first, place.key("set"));

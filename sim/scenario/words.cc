@@ -37,8 +37,8 @@ class Boolean final : public Parameter {
 class Textual : public Parameter {
  public:
   [[nodiscard]] Json from_text(std::string_view text, const Place& place) const override {
-    const bool in_quotes = text.size() >= 2 && text.front() == '"' && text.back() == '"';
-    return in_quotes ? parse_json(text, place.path()) : Json::string(text);
+    const bool is_json = text.size() >= 2 && text.front() == '"' && text.back() == '"';
+    return is_json ? parse_json(text, place.path()) : Json::string(text);
   }
 
  protected:
@@ -57,7 +57,7 @@ class Text final : public Textual {
     require_string(value, place);
     if (value.text.size() > rules_.max_bytes) {
       place.refuse(
-          cat(quoted(value.text), " is too long; use at most ", rules_.max_bytes, " bytes"));
+          cat(in_quotes(value.text), " is too long; use at most ", rules_.max_bytes, " bytes"));
     }
     if (rules_.problem != nullptr) {
       if (const auto problem = rules_.problem(value.text); !problem.empty()) place.refuse(problem);
@@ -152,9 +152,9 @@ class Choice final : public Textual {
       return set_(found - names.begin());
     }
     if (std::count(choices_.missing_features.begin(), choices_.missing_features.end(), given) > 0) {
-      place.refuse_missing_feature(quoted(given), cat("use ", one_of(names)));
+      place.refuse_missing_feature(in_quotes(given), cat("use ", one_of(names)));
     }
-    place.refuse(cat("unknown value ", quoted(given), "; ", suggest(given, spellings())));
+    place.refuse(cat("unknown value ", in_quotes(given), "; ", suggest(given, spellings())));
   }
   [[nodiscard]] Json write() const override { return Json::string(choices_.names.at(get_())); }
   [[nodiscard]] Json schema() const override {

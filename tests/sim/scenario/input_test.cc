@@ -55,10 +55,10 @@ std::string encoded(std::basic_string_view<Unit> text, bool big_endian) {
 
 TEST(Input, UntidyFilesReadLikeTheCleanOne) {
   std::vector<std::string> files{
-      "\xef\xbb\xbf" SAMPLE,
-      "// a\r\n" SAMPLE "\r\n// b",
-      "// a\r" SAMPLE "\r",
-      "/* \"a\" \n */" SAMPLE "/**/\n\n",
+      cat("\xef\xbb\xbf", SAMPLE),
+      cat("// a\r\n", SAMPLE, "\r\n// b"),
+      cat("// a\r", SAMPLE, "\r"),
+      cat("/* \"a\" \n */", SAMPLE, "/**/\n\n"),
       R"({"ues": [{"name": "a"}], "duration": "9 s", "description": "\u00e9\u20ac\ud83d\ude00"})",
   };
   for (const bool big_endian : {false, true}) {
@@ -254,8 +254,6 @@ TEST(Refusal, UeKeys) {
            "ues.bob.subscription.identities[0]", "alice and bob"},
           {R"("subscription": {"identities": [{"uri": "tel:1", "display_name": "a\u0085"}]})",
            "ues.alice.subscription.identities[0].display_name", "control character U+0085"},
-          {R"("subscription": {"identities": [{"uri": "tel:1", "display_name": "a\""}]})",
-           "ues.alice.subscription.identities[0].display_name", "quote"},
       },
       with_ue_keys);
 }

@@ -35,7 +35,7 @@ inline constexpr std::string_view kEveryKey = R"({
      "subscription": {"k": "ff0102030405060708090a0b0c0d0e0f", "amf": "b9b9", "sqn": "ffffffffffff",
                       "rand": ["22222222222222222222222222222222"],
                       "identities": ["sip:a&b@home.test",
-                                     {"uri": "tel:+15550100", "display_name": "Zoë <Z>",
+                                     {"uri": "tel:+15550100", "display_name": "Zoë \"Z\" <&>",
                                       "barred": true, "implicit_set": 2}],
                       "mandatory_capabilities": [1], "optional_capabilities": [2, 3]}},
     {"name": "phones", "count": 3, "usim": {"opc": "33333333333333333333333333333333"},

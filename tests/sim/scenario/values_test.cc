@@ -141,7 +141,7 @@ TEST_P(EveryKey, CardAndSubscription) {
   EXPECT_EQ(record.sqn, 0xffff'ffff'ffff);
   EXPECT_EQ(record.rand.at(0)[7], 0x22);
   EXPECT_EQ(record.identities.at(0).uri, "sip:a&b@home.test");
-  EXPECT_EQ(record.identities.at(1).display_name, "Zoë <Z>");
+  EXPECT_EQ(record.identities.at(1).display_name, "Zoë \"Z\" <&>");
   EXPECT_TRUE(record.identities.at(1).barred);
   EXPECT_EQ(record.identities.at(1).implicit_set, 2);
   EXPECT_EQ(record.mandatory_capabilities, Numbers{1});
