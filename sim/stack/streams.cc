@@ -72,7 +72,7 @@ void Streams::listen(std::uint16_t port) {
   socket->SetAcceptCallback(MakeCallback(&Streams::on_request, this),
                             MakeCallback(&Streams::on_accepted, this));
   socket->TraceConnectWithoutContext("Rx", MakeCallback(&Streams::on_segment_in, this));
-  listeners_.emplace_back(socket);
+  listeners_.push_back(socket);
 }
 
 StreamId Streams::connect(const net::Endpoint& remote) {
@@ -179,10 +179,10 @@ void Streams::on_readable(Socket socket) {
 
 void Streams::on_segment_in(Ptr<const ns3::Packet> /*payload*/, const ns3::TcpHeader& header,
                             Ptr<const ns3::TcpSocketBase> socket) {
-  const bool at_listener = std::any_of(listeners_.begin(), listeners_.end(), [&](const Socket& s) {
-    return ns3::PeekPointer(s) == ns3::PeekPointer(socket);
-  });
-  if (at_listener && (header.GetFlags() & ns3::TcpHeader::ACK) != 0) stray_ = header;
+  for (const auto& listener : listeners_) {
+    if (ns3::PeekPointer(listener) != ns3::PeekPointer(socket)) continue;
+    if ((header.GetFlags() & ns3::TcpHeader::SYN) == 0) stray_ = header;
+  }
 }
 
 // ns-3's listener ignores a segment of a connection that is gone, and the peer would never learn.
@@ -192,7 +192,9 @@ ns3::IpL4Protocol::RxStatus Streams::receive(const Ptr<ns3::Packet>& segment,
   const auto status = tcp_->Receive(segment, ip, interface);
   const auto stray = std::exchange(stray_, std::nullopt);
   if (!stray) return status;
-  if ((stray->GetFlags() & ns3::TcpHeader::RST) == 0) {
+  // One that has yet to see a SYN also starts to probe a zero window, and would crash doing so.
+  for (const auto& listener : listeners_) TcpControl::stop_timers(*listener);
+  if ((stray->GetFlags() & (ns3::TcpHeader::ACK | ns3::TcpHeader::RST)) == ns3::TcpHeader::ACK) {
     ns3::TcpHeader reset;
     reset.SetFlags(ns3::TcpHeader::RST);
     reset.SetSequenceNumber(stray->GetAckNumber());

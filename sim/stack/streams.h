@@ -76,7 +76,7 @@ class Streams {
 
   ElementHost& host_;
   ns3::Ptr<ns3::TcpL4Protocol> tcp_;
-  std::vector<Socket> listeners_;
+  std::vector<ns3::Ptr<ns3::TcpSocketBase>> listeners_;
   std::map<StreamId, Stream> streams_;
   std::map<const ns3::Socket*, Stream*> by_socket_;  // Never iterated.
   std::uint32_t last_id_ = 0;

@@ -117,6 +117,18 @@ TEST(Stream, ALongOutageEndsItAndAnAttemptToConnectFails) {
   EXPECT_TRUE(net.client.open.empty());
 }
 
+TEST(Stream, AListenerWhoseFirstSegmentIsAResetGoesOnListening) {
+  Connected net;
+  net.at(0s, [&] { net.set_down("hss", true); });
+  net.at(100ms, [&] {
+    net.server.host.set_down(false);  // Without the retransmission that `up` brings.
+    net.client.host.close(net.stream);
+  });
+  net.at(100s, [&] { net.connect(); });
+  net.run();
+  EXPECT_EQ(net.server.open.size(), 1U);
+}
+
 // ns-3's TCP is built without its assertions, so its rarer paths are walked here at random. On each
 // connection, what is heard must be the beginning of what was written.
 void storm(std::uint64_t seed) {
