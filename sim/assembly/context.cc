@@ -4,7 +4,7 @@
 
 namespace imsreg::sim {
 
-Context::Context(const Scenario& scenario, Scheduler& scheduler,
+Context::Context(const Scenario& scenario, EventScheduler& scheduler,
                  std::function<bool(Time)> keep_going)
     : directory(scenario),
       topology(directory),

@@ -13,9 +13,9 @@
 namespace imsreg::sim {
 
 // The event scheduler that a fabric runs on.
-class Scheduler {
+class EventScheduler {
  public:
-  virtual ~Scheduler() = default;
+  virtual ~EventScheduler() = default;
   [[nodiscard]] virtual Time now() const = 0;
   virtual void schedule(Time at, std::function<void()> action) = 0;
 };
@@ -24,7 +24,8 @@ class Scheduler {
 class Context {
  public:
   // The scenario and the scheduler outlive it. Throws InputError.
-  Context(const Scenario& scenario, Scheduler& scheduler, std::function<bool(Time)> keep_going);
+  Context(const Scenario& scenario, EventScheduler& scheduler,
+          std::function<bool(Time)> keep_going);
   Context(const Context&) = delete;
   Context& operator=(const Context&) = delete;
 
@@ -45,7 +46,7 @@ class Context {
   void wake_by(Time deadline);
   void wake();
 
-  Scheduler& scheduler_;
+  EventScheduler& scheduler_;
   Pacer pacer_;
   // The wake-ups that are scheduled, the earliest last. None is ever cancelled: a new one is only
   // made before all the others, and one that finds nothing due does no harm.

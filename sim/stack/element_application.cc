@@ -14,6 +14,8 @@
 #include "sim/stack/streams.h"
 #include "sim/stack/tags.h"
 
+// ns-3's callbacks must take their Ptr arguments by value.
+// NOLINTBEGIN(performance-unnecessary-value-param)
 namespace imsreg::sim::stack {
 namespace {
 
@@ -241,3 +243,4 @@ void ElementApplication::on_ip_dropped(const ns3::Ipv4Header& ip, Ptr<const ns3:
 }
 
 }  // namespace imsreg::sim::stack
+// NOLINTEND(performance-unnecessary-value-param)

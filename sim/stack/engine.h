@@ -7,7 +7,7 @@
 namespace imsreg::sim::stack {
 
 // ns-3's scheduler, whoever runs it.
-class Ns3Scheduler : public Scheduler {
+class Ns3Scheduler : public EventScheduler {
  public:
   [[nodiscard]] Time now() const final;
   void schedule(Time at, std::function<void()> action) final;

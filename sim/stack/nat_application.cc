@@ -3,6 +3,8 @@
 #include "sim/stack/compat.h"
 #include "sim/stack/tags.h"
 
+// ns-3's callbacks must take their Ptr arguments by value.
+// NOLINTBEGIN(performance-unnecessary-value-param)
 namespace imsreg::sim::stack {
 namespace {
 
@@ -31,3 +33,4 @@ void NatApplication::forward(NodeId next, ByteView packet, const Envelope& envel
 }
 
 }  // namespace imsreg::sim::stack
+// NOLINTEND(performance-unnecessary-value-param)

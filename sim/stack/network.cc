@@ -12,6 +12,8 @@
 #include "sim/stack/routing.h"
 #include "sim/stack/wire.h"
 
+// ns-3's callbacks must take their Ptr arguments by value.
+// NOLINTBEGIN(performance-unnecessary-value-param)
 namespace imsreg::sim::stack {
 namespace {
 
@@ -115,3 +117,4 @@ ElementHost& Network::element_host(NodeId node) { return *(*nodes_)[node].elemen
 NatHost& Network::nat_host(NodeId node) { return *(*nodes_)[node].nat; }
 
 }  // namespace imsreg::sim::stack
+// NOLINTEND(performance-unnecessary-value-param)

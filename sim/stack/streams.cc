@@ -16,6 +16,8 @@
 #include "sim/stack/tags.h"
 #include "sim/stack/tcp_control.h"
 
+// ns-3's callbacks must take their Ptr arguments by value.
+// NOLINTBEGIN(performance-unnecessary-value-param)
 namespace imsreg::sim::stack {
 namespace {
 
@@ -267,3 +269,4 @@ void Streams::resume_all() {
 }
 
 }  // namespace imsreg::sim::stack
+// NOLINTEND(performance-unnecessary-value-param)

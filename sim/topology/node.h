@@ -28,6 +28,7 @@ struct NodeId {
   Role role = Role::ue;
   std::uint32_t index = 0;
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 misreads the comparison with zero.
   auto operator<=>(const NodeId&) const = default;
 };
 

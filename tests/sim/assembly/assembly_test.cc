@@ -69,7 +69,7 @@ TEST(Provisioning, DrawsDependOnTheSeedAndTheNameAlone) {
 }
 
 // Lends the run's timers to a model, and counts what they ask of the scheduler.
-struct Clock : Scheduler, test::FakeHost {
+struct Clock : EventScheduler, test::FakeHost {
   [[nodiscard]] Time now() const override { return time; }
   TimerQueue& timers() override { return context.timers; }
   void schedule(Time at, std::function<void()> action) override {
