@@ -49,12 +49,13 @@ void translate(std::exception_ptr thrown) {
 }
 
 Resolved resolve(const std::string& file_bytes,
-                 const std::vector<std::pair<std::string, std::string>>& settings) {
+                 const std::vector<std::pair<std::string, std::string>>& settings,
+                 const std::string& folder) {
   std::vector<Override> overrides;
   overrides.reserve(settings.size());
   for (const auto& [path, value] : settings) overrides.push_back({path, value});
   const py::gil_scoped_release release;
-  Resolved resolved = read_scenario(file_bytes, overrides);
+  Resolved resolved = read_scenario(file_bytes, overrides, folder);
   check_topology(resolved.scenario);
   return resolved;
 }

@@ -40,9 +40,13 @@ class Source:
             for path, value in settings
         ]
         try:
-            return _core.resolve(self.data, encoded)
+            return _core.resolve(self.data, encoded, os.fsencode(self._folder()))
         except ScenarioError as error:
             raise ScenarioError(f"{self.path}: {error}" if self.path else str(error)) from None
+
+    def _folder(self) -> Path:
+        """Where the files that it names are. A pipe has no folder of its own."""
+        return Path(self.path).parent if self.path and Path(self.path).is_file() else Path()
 
 
 def as_text(path: str, value: object) -> str:

@@ -16,7 +16,7 @@ class Element {
   // Called once, at time 0.
   virtual void start() = 0;
   // Loses what a power cycle loses, and carries on. The host has already reset every stream,
-  // without on_stream_closed; open and listening ports stay.
+  // without on_stream_closed; open and listening ports stay. No RST goes out inside ESP.
   virtual void restart() = 0;
 
   virtual void on_datagram(const net::Datagram& /*datagram*/) {}
@@ -27,6 +27,10 @@ class Element {
   virtual void on_stream_data(StreamId /*stream*/, ByteView /*data*/) {}
   // Closed by the peer, reset, timed out, or never opened.
   virtual void on_stream_closed(StreamId /*stream*/) {}
+  // Puts a segment of a protected stream into ESP. Nothing if no SA fits it.
+  virtual std::optional<net::Datagram> protect_segment(const net::Datagram& /*segment*/) {
+    return std::nullopt;
+  }
 };
 
 }  // namespace imsreg

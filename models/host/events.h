@@ -26,12 +26,15 @@ enum class Protocol : std::uint8_t { sip, diameter, stun, crlf, natt };
 struct Label {
   Protocol protocol = Protocol::sip;
   // SIP: the request's method, in a response too. Diameter: "MAR", "MAA".
+  // CRLF: "ping" or "pong".
   // STUN: "Binding" for a request, "BindingSuccess" or "BindingError".
   std::string_view method;
   std::uint32_t status = 0;  // Of a SIP response; the result code of a Diameter answer.
   net::Address peer;         // The other end.
   std::uint32_t sa = 0;      // The number of the SA set that protects it; 0 in clear.
   bool retransmission = false;
+  bool keepalive =
+      false;  // Marks SIP that serves as one: the P-CSCF's OPTIONS and their responses.
 };
 
 // Sent messages need no event: the host sees them go.
@@ -129,9 +132,10 @@ struct FlowChanged {
   FlowState state;
   net::Address pcscf;
   Cause cause;
+  std::uint32_t reg_id = 1;  // Which of the UE's flows.
 };
 
-// One keep-alive, however often it is retransmitted.
+// One keep-alive, however often it is retransmitted. Reported by the end that sends it.
 enum class KeepaliveState : std::uint8_t { sent, answered };
 
 struct KeptAlive {

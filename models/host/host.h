@@ -15,8 +15,8 @@ namespace imsreg {
 // A TCP connection. A host never reuses a number.
 enum class StreamId : std::uint32_t { none = 0 };
 
-// All that a model knows of the world. A host never calls back into its element from inside one
-// of these functions.
+// All that a model knows of the world. From inside these functions a host calls nothing of its
+// element but protect_segment().
 class Host {
  public:
   // Puts a message into its datagram, under ESP if need be.
@@ -28,8 +28,10 @@ class Host {
   virtual TimerQueue& timers() = 0;
   // The start of the stream keyed by the seed, this element's name and `purpose`.
   [[nodiscard]] virtual Random random(std::string_view purpose) const = 0;
-  // The address of a network element's host name.
+  // The address of a network element's host name, in the IP version of the one who asks.
   [[nodiscard]] virtual std::optional<net::Address> resolve(std::string_view name) const = 0;
+  // The public address of a UE's FQDN.
+  [[nodiscard]] virtual std::optional<net::Address> resolve_ue(std::string_view name) const = 0;
   virtual void report(const Event& event) = 0;
 
   // Datagrams to an open UDP port, and all raw ESP, reach Element::on_datagram.
@@ -40,10 +42,22 @@ class Host {
   virtual void listen(std::uint16_t port) = 0;
   // Element::on_stream_open or on_stream_closed follows.
   virtual StreamId connect(const net::Endpoint& remote) = 0;
-  // One whole message, on an open stream. The host buffers without limit.
+  // One whole message, on an open stream. What TCP's window allows leaves before this returns, and
+  // the rest is buffered without limit.
   virtual void write(StreamId stream, const Label& label, ByteView message) = 0;
   // The element hears no more of this stream.
   virtual void close(StreamId stream) = 0;
+  [[nodiscard]] virtual net::Endpoint local_endpoint(StreamId stream) const = 0;
+
+  // TCP inside ESP. Its segments leave through Element::protect_segment, and come in through
+  // deliver_segment() and no other way. Behind a NAT `local` has the public address, which is not
+  // the node's own.
+  virtual StreamId listen_protected(const net::Endpoint& local) = 0;
+  virtual StreamId connect_protected(const net::Endpoint& local, const net::Endpoint& remote) = 0;
+  // A segment that the element took out of ESP. TCP gets it when on_datagram has returned.
+  virtual void deliver_segment(net::Datagram segment) = 0;
+  // Ends a stream or a protected listener at once and without a packet, as when its SAs are gone.
+  virtual void forget(StreamId stream) = 0;
 
   // The subject follows cause to effect by itself: packets and timers carry it. Only a model that
   // queues work for several UEs has to save and restore it.

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "models/sip/carrier.h"
 #include "models/sip/timers.h"
 
 namespace imsreg::icscf {
@@ -19,6 +20,7 @@ struct Config {
   std::string hss;  // Host name.
   std::vector<KnownScscf> scscfs;
   sip::TimerTable timers;
+  sip::Carrier core_transport = sip::Carrier::udp;
   Duration failover_timeout = 4s;  // How long an S-CSCF may be silent while another is left.
   Duration cx_timeout = 5s;
   // Whether a protected REGISTER, too, goes to another S-CSCF when its own is silent (5.3.1.3).

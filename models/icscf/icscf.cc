@@ -57,7 +57,7 @@ struct Icscf::Attempt {
 Icscf::Icscf(Host& host, const Config& config, net::Address address)
     : host_(host),
       config_(config),
-      sip_(host, address, config.host_name, config.timers.core),
+      sip_(host, address, config.host_name, config.timers.core, config.core_transport),
       hss_(host, {config.host_name, config.domain, address, config.cx_timeout}) {}
 
 void Icscf::start() {
@@ -70,21 +70,30 @@ void Icscf::restart() {
   hss_.connect(config_.hss);
 }
 
-void Icscf::on_stream_open(StreamId stream, const net::Endpoint& /*remote*/) {
-  hss_.on_stream_open(stream);
+void Icscf::on_stream_open(StreamId stream, const net::Endpoint& remote) {
+  if (!sip_.on_stream_open(stream, remote)) hss_.on_stream_open(stream);
 }
 
-void Icscf::on_stream_data(StreamId stream, ByteView data) { hss_.on_stream_data(stream, data); }
+void Icscf::on_stream_data(StreamId stream, ByteView data) {
+  const auto handle = [this](const auto& request, const auto& source) {
+    on_request(request, source);
+  };
+  if (!sip_.on_stream_data(stream, data, handle)) hss_.on_stream_data(stream, data);
+}
 
-void Icscf::on_stream_closed(StreamId stream) { hss_.on_stream_closed(stream); }
+void Icscf::on_stream_closed(StreamId stream) {
+  if (!sip_.on_stream_closed(stream)) hss_.on_stream_closed(stream);
+}
 
 void Icscf::on_datagram(const net::Datagram& datagram) {
-  const sip::Incoming request = sip_.receive(datagram);
-  if (!request) return;
+  if (const auto request = sip_.receive(datagram)) on_request(request, datagram.source.address);
+}
+
+void Icscf::on_request(const sip::Incoming& request, const net::Address& source) {
   const sip::Message& message = request->message();
   if (message.method() != "REGISTER") {
     request->reject(501, {"RFC 3261 21.5.2", "this I-CSCF routes nothing but REGISTER"});
-  } else if (!is_trusted(message, datagram.source.address)) {
+  } else if (!is_trusted(message, source)) {
     request->reject(403, {"5.3.1.2", "the REGISTER does not come from a trusted network"});
   } else if (!iequals(host_of(message.request_uri()), config_.domain) &&
              !sip_.is_own(message.request_uri())) {

@@ -27,6 +27,7 @@ class Icscf : public Element {
   using Shared = std::shared_ptr<Attempt>;
 
   [[nodiscard]] bool is_trusted(const sip::Message& request, const net::Address& source) const;
+  void on_request(const sip::Incoming& request, const net::Address& source);
   void on_register(const sip::Incoming& request);
   void query(const Shared& attempt);
   void on_uaa(const Shared& attempt, const diameter::Uaa* answer);

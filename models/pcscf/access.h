@@ -2,6 +2,7 @@
 
 #include "models/pcscf/config.h"
 #include "models/pcscf/flows.h"
+#include "models/sip/connections.h"
 #include "models/sip/transactions.h"
 
 namespace imsreg::pcscf {
@@ -12,49 +13,49 @@ inline constexpr std::uint16_t kPortPs = 6100;
 // A new request from a UE, and how it came.
 struct Arrival {
   sip::Incoming request;
-  net::Endpoint source;  // Inside any ESP.
-  net::Endpoint outer_source;
-  const sip::Timers* timers = nullptr;
+  net::Endpoint source;   // Inside any ESP.
+  sip::Hop hop;           // Of its responses.
   Flow* flow = nullptr;   // Null in clear.
   std::uint32_t spi = 0;  // Names the set, which may be deleted while the request is away.
 
   [[nodiscard]] Set* set() const { return flow != nullptr ? flow->sets.find_by_spi(spi) : nullptr; }
 };
 
-// The side that faces the UEs: clear SIP, ESP in both modes, keep-alives, and the transactions
-// over them.
+// SIP on the side that faces the UEs: in clear and over SAs, by UDP and TCP, with its transactions.
 class Access final : private sip::Transport {
  public:
-  Access(Host& host, const Config& config, const net::Address& address, Flows& flows);
+  // `connections` is shared with the core side.
+  Access(Host& host, const Config& config, const Addresses& addresses, Flows& flows,
+         sip::Connections& connections);
 
-  void start();
   void restart() { transactions_.clear(); }
 
-  // Each returns a new request, if that is what arrived.
-  std::optional<Arrival> receive_clear(sip::Message message, const net::Endpoint& source);
-  // For any datagram but those to port 5060.
-  std::optional<Arrival> receive_protected(const net::Datagram& datagram);
-  void answer_clear_stun(const net::Datagram& datagram);
+  // Each returns a new request, if that is what arrived. `stream` is none over UDP.
+  std::optional<Arrival> receive_clear(sip::Message message, const net::Endpoint& source,
+                                       StreamId stream);
+  std::optional<Arrival> receive_protected(sip::Message message, const net::Endpoint& source,
+                                           StreamId stream, Flow& flow, Set& set);
 
-  // Over whichever set is in use at each transmission.
+  void on_protected_connection(StreamId stream, const net::Endpoint& remote);
+  void on_connection_lost(StreamId stream, const sip::Connections::Ends& ends);
+  void on_set_deleted(const Set& set);
+
+  // Over whichever set is in use at each transmission. The flow has one now.
   void send(sip::Draft request, Flow& flow, Random random,
-            sip::ClientTransactions::OnFinal on_final);
-  // For responses over one set and no other.
-  static sip::Hop hop_over(const Set& set, const sip::Timers* timers);
+            sip::ClientTransactions::OnFinal on_final, bool keepalive = false);
+  // `hop`, but over one set and no other.
+  static sip::Hop over(sip::Hop hop, const Set& set);
 
  private:
-  void send(const sip::Hop& hop, Label label, std::string_view text) override;
-  std::optional<Arrival> receive_sip(const net::Datagram& inner, const net::Endpoint& outer_source,
-                                     Flow& flow, Set& set);
-  void answer_stun(const net::Datagram& request, Set* set);
-  void transmit(const Label& label, ByteView message, const net::Endpoint& source,
-                const net::Endpoint& destination, Set* set);
+  StreamId send(const sip::Hop& hop, Label label, std::string_view text) override;
+  StreamId send_clear(const sip::Hop& hop, const Label& label, std::string_view text);
   [[nodiscard]] const sip::Timers& timers_for(const sip::Message& request) const;
 
   Host& host_;
   const Config& config_;
-  net::Address address_;
+  const Addresses& addresses_;
   Flows& flows_;
+  sip::Connections& connections_;
   sip::Transactions transactions_;
 };
 

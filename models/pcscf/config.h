@@ -1,9 +1,13 @@
 #pragma once
 
+#include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "models/ipsec/suite.h"
+#include "models/net/address.h"
+#include "models/sip/carrier.h"
 #include "models/sip/timers.h"
 
 namespace imsreg::pcscf {
@@ -17,6 +21,28 @@ struct Config {
   bool subscribe = true;
   Duration keep{};                 // The Via `keep` value; zero leaves the rate to the UE.
   Duration failover_timeout = 8s;  // How long an I-CSCF may be silent while another is left.
+  sip::Carrier core_transport = sip::Carrier::udp;
+  bool nat_traversal = true;  // Whether it follows annex K.
+  bool outbound = true;       // Whether its Path has `ob` (RFC 5626).
+  // Sent as Flow-Timer and as `keep`. A flow that then stays silent is given up (RFC 5626 5.4).
+  std::optional<Duration> flow_timer;
+  // After this long it closes an unused protected connection, unless a NAT or outbound needs it.
+  std::optional<Duration> tcp_idle_timeout;
+  std::optional<std::uint32_t> max_sa_sets;  // Of all UEs together; beyond it, 503.
+};
+
+// The operator's choice of users whom the P-CSCF sends OPTIONS as keep-alives, and how often. Zero
+// means at random between 24 and 29 s, as RFC 5626 4.4.2 has it for UDP.
+using OptionsPolicy = std::function<std::optional<Duration>(std::string_view impi)>;
+
+// A P-CSCF has an address of each IP version towards UEs, and speaks IPv4 in the core.
+struct Addresses {
+  net::Address v4;
+  net::Address v6;
+
+  [[nodiscard]] const net::Address& facing(const net::Address& peer) const {
+    return peer.is_v6() ? v6 : v4;
+  }
 };
 
 }  // namespace imsreg::pcscf

@@ -18,10 +18,10 @@ std::string FlowTokens::sign(std::string_view token) const {
 }
 
 // 5.2.2.1 step 1.
-std::string FlowTokens::uri(std::uint64_t key, std::string_view identity,
+std::string FlowTokens::uri(std::uint64_t key, std::string_view registration,
                             std::uint16_t port) const {
-  const std::string token =
-      cat(kPrefix, hex_digits<kKeyDigits / 2>(key), hex_digits<3>(secret_.fork(identity).next()));
+  const std::string token = cat(kPrefix, hex_digits<kKeyDigits / 2>(key),
+                                hex_digits<3>(secret_.fork(registration).next()));
   return cat("sip:", sign(token), '@', host_name_, ':', port, ";lr");
 }
 

@@ -16,7 +16,7 @@ class FlowTokens {
   FlowTokens(std::string_view host_name, Random secret) : host_name_(host_name), secret_(secret) {}
 
   // Its "term-" prefix says that a request which comes this way is UE-terminating.
-  [[nodiscard]] std::string uri(std::uint64_t key, std::string_view identity,
+  [[nodiscard]] std::string uri(std::uint64_t key, std::string_view registration,
                                 std::uint16_t port) const;
   // Nothing if this P-CSCF did not make the token in `uri`.
   [[nodiscard]] std::optional<std::uint64_t> key_of(std::string_view uri) const;

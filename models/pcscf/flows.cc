@@ -30,15 +30,21 @@ void Flow::let_go() {
   release_if_idle();
 }
 
+void Flow::give_up(const Cause& cause) {
+  unregister_if([](const Registration&) { return true; }, cause);
+  sets.remove(SaState::old, cause);
+  sets.remove(SaState::established, cause);
+}
+
 void Flow::reset(const Cause& cause) {
   const SubjectScope scope(host_, subject);
   holds_ = 0;
-  releasing_ = false;
-  unregister_if([](const Registration&) { return true; }, cause);
-  for (const SaState state : {SaState::temporary, SaState::established, SaState::old}) {
-    sets.remove(state, cause);
-  }
+  releasing_ = pinging = false;
+  give_up(cause);
+  sets.remove(SaState::temporary, cause);
 }
+
+bool Flow::is_outbound() const { return !registrations.empty() && registrations.front().outbound; }
 
 void Flow::set_expiry(Registration& registration, Duration expiry, const Cause& cause) {
   registration.expiry.start(host_, expiry, [this, &registration] {
@@ -53,24 +59,27 @@ void Flow::unregister_if(const std::function<bool(const Registration&)>& matches
                          const Cause& cause) {
   registrations.remove_if([&](const Registration& registration) {
     if (!matches(registration)) return false;
+    ++registrations_ended;
     host_.report(RegistrationChanged{RegistrationState::unregistered, registration.identity,
                                      std::nullopt, cause});
     return true;
   });
 }
 
-void Flow::release_if_unregistered() {
+void Flow::release_if_unregistered(Duration grace) {
   releasing_ = true;
+  grace_.start(host_, grace, [this] {
+    if (releasing_) ue_subscribed = false;
+    release_if_idle();
+  });
   release_if_idle();
 }
 
 void Flow::release_if_idle() {
   if (!registrations.empty()) releasing_ = false;
-  if (!releasing_ || holds_ != 0) return;
+  if (!releasing_ || holds_ != 0 || ue_subscribed) return;
   releasing_ = false;
-  const Cause cause{"TS 33.203 7.4.2a", "no public user identity is registered any more"};
-  sets.remove(SaState::old, cause);
-  sets.remove(SaState::established, cause);
+  give_up({"TS 33.203 7.4.2a", "no public user identity is registered any more"});
 }
 
 void Flow::on_set_deleted(const Set& set) {
@@ -78,6 +87,10 @@ void Flow::on_set_deleted(const Set& set) {
   if (sets.find(SaState::established) == nullptr && sets.find(SaState::old) == nullptr) {
     flows_.set_key(*this, 0);
     subscription.reset();
+    ue_subscribed = false;
+    grace_.stop();
+    next_ping.stop();
+    flow_timer.stop();
   }
 }
 
@@ -107,6 +120,15 @@ Flow* Flows::by_key(std::uint64_t key) const {
   return found == by_key_.end() ? nullptr : found->second;
 }
 
+std::pair<Flow*, Set*> Flows::by_ends(const net::Endpoint& local,
+                                      const net::Endpoint& remote) const {
+  const auto [first, last] = by_port_.equal_range(remote);
+  for (auto at = first; at != last; ++at) {
+    if (Set* set = at->second->sets.find_by_ends(local, remote)) return {at->second, set};
+  }
+  return {};
+}
+
 void Flows::set_key(Flow& flow, std::uint64_t key) {
   by_key_.erase(flow.key);
   flow.key = key;
@@ -130,6 +152,7 @@ Set& Flows::add_temporary_set(Flow& flow, const ipsec::SaParameters& parameters,
 }
 
 void Flows::unindex(Flow& flow, const Set& set) {
+  on_set_deleted_(set);
   by_spi_.erase(set.sas.parameters().local.spi_c);
   by_spi_.erase(set.sas.parameters().local.spi_s);
   for (const net::Endpoint& port : {set.sas.remote_client(), set.sas.remote_server()}) {

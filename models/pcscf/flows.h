@@ -19,6 +19,7 @@ struct Registration {
   std::string charging_function_addresses;
   std::string term_ioi;
   bool outbound = false;
+  std::uint32_t generation = 0;  // Sets its flow token apart from earlier ones of this identity.
   Timer expiry;
 
   // The first associated URI, as a name-addr.
@@ -44,14 +45,25 @@ class Flow final : private SaTable::Listener {
   // Removes every registration that `matches`, reporting each.
   void unregister_if(const std::function<bool(const Registration&)>& matches, const Cause& cause);
   // TS 33.203 7.4.2a: with the last identity deregistered, the SAs go.
-  void release_if_unregistered();
+  // If the UE has a subscription, its last NOTIFY gets up to `grace` to come by.
+  void release_if_unregistered(Duration grace);
+  // Forgets its registrations and deletes its SAs.
+  void give_up(const Cause& cause);
   void reset(const Cause& cause);
+  [[nodiscard]] bool is_outbound() const;
 
   const std::string_view impi;
   const std::uint32_t reg_id;
   const Subject subject;
   std::uint64_t key = 0;  // Names the flow in a flow token; a new one per initial registration.
   const sip::Timers* timers = nullptr;
+  sip::Carrier carrier = sip::Carrier::udp;  // Of requests to the UE.
+  bool ue_subscribed = false;
+  std::uint32_t registrations_ended = 0;
+  bool pinging = false;  // An OPTIONS keep-alive is waiting for its response.
+  Time last_heard{};
+  Timer next_ping;
+  Timer flow_timer;
   SaTable sets;
   std::list<Registration> registrations;
   std::shared_ptr<regevent::Subscriber> subscription;
@@ -64,17 +76,24 @@ class Flow final : private SaTable::Listener {
   Host& host_;
   std::uint32_t holds_ = 0;
   bool releasing_ = false;
+  Timer grace_;
 };
 
 // All the P-CSCF's flows, and the indexes that find one without a search.
 class Flows {
  public:
-  explicit Flows(Host& host) : host_(host) {}
+  // `on_set_deleted` is for the connections over the set.
+  Flows(Host& host, std::function<void(const Set&)> on_set_deleted)
+      : host_(host), on_set_deleted_(std::move(on_set_deleted)) {}
 
   Flow* find(std::string_view impi, std::uint32_t reg_id);
   Flow& find_or_create(std::string_view impi, std::uint32_t reg_id);
   [[nodiscard]] Flow* by_spi(std::uint32_t spi) const;
   [[nodiscard]] Flow* by_key(std::uint64_t key) const;
+  // The set that is bound to these addresses and ports, and its flow; both null if there is none.
+  [[nodiscard]] std::pair<Flow*, Set*> by_ends(const net::Endpoint& local,
+                                               const net::Endpoint& remote) const;
+  [[nodiscard]] std::size_t set_count() const { return by_spi_.size() / 2; }
   void set_key(Flow& flow, std::uint64_t key);
 
   // Whether the SAs of another private user identity use this address and port.
@@ -96,6 +115,7 @@ class Flows {
   void unindex(Flow& flow, const Set& set);
 
   Host& host_;
+  std::function<void(const Set&)> on_set_deleted_;
   std::unordered_map<std::string, User> users_;
   std::vector<Flow*> in_order_;
   std::unordered_map<std::uint32_t, Flow*> by_spi_;

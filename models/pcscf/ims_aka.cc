@@ -68,7 +68,7 @@ bool ImsAka::check_unprotected(PendingRegister& pending) {
 
   const net::Endpoint& source = pending.arrival.source;
   const auto sent_by = net::Address::parse(via_host(request));
-  if (sent_by != source.address) {
+  if (config_.nat_traversal && sent_by != source.address) {
     const auto offers = ipsec::parse_mechanisms(request.list(Header::security_client));
     pending.behind_nat = std::any_of(offers.begin(), offers.end(), [](const auto& offer) {
       return offer.mode == ipsec::Mode::udp_enc_tun;
@@ -87,7 +87,7 @@ bool ImsAka::check_unprotected(PendingRegister& pending) {
 
   const auto contact = sip::parse_name_addr(request.first(Header::contact));
   pending.reg_id = contact ? contact->params.number("reg-id").value_or(0) : 0;
-  pending.challenge.clear_source = source;
+  pending.challenge.clear_hop = pending.arrival.hop;
   // The REGISTERs of one attempt share a Call-ID, and so a flow token. Zero is no key.
   pending.challenge.flow_key = host_.random("flow key")
                                    .fork(pending.impi)
@@ -99,7 +99,7 @@ bool ImsAka::check_unprotected(PendingRegister& pending) {
 }
 
 // Step 3, and K.2.2.2 step 6.
-bool ImsAka::check_protected(PendingRegister& pending, Set& set) {
+bool ImsAka::check_protected(PendingRegister& pending, const Set& set) {
   Flow& flow = *pending.arrival.flow;
   pending.reg_id = flow.reg_id;
   pending.behind_nat = set.sas.parameters().mode == ipsec::Mode::udp_enc_tun;
@@ -117,17 +117,10 @@ bool ImsAka::check_protected(PendingRegister& pending, Set& set) {
   return true;
 }
 
-// Step 3a, and K.2.2.2 step 6a.
-bool ImsAka::check_temporary(PendingRegister& pending, Set& set) {
+// Step 3a, and K.2.2.2 step 6a, for which EspGate has learned port_Uenc.
+bool ImsAka::check_temporary(PendingRegister& pending, const Set& set) {
   const sip::Message& request = pending.message();
   pending.challenge = *set.challenge;
-  if (pending.behind_nat && set.sas.tunnel_remote() != pending.arrival.outer_source) {
-    set.sas.set_tunnel({address_, net::kEncapsulationPort}, pending.arrival.outer_source);
-    host_.report(
-        Step{"tunnel_completed",
-             {"K.2.2.2", "the first protected packet shows port_Uenc, the NAT's port for ESP"},
-             pending.arrival.outer_source.text()});
-  }
   const auto contact = sip::parse_uri(sip::uri_of(request.first(Header::contact)));
   if (contact && !net::Address::parse(contact->at.host) &&
       !names(contact->at.host, pending.arrival.source.address)) {
@@ -202,6 +195,16 @@ bool ImsAka::check_ports(PendingRegister& pending) {
                 ipsec::kPortClashWarning);
 }
 
+// A temporary set that the challenge replaces makes room for the new one.
+bool ImsAka::check_room(PendingRegister& pending) {
+  Flow* flow = flows_.find(pending.impi, pending.reg_id);
+  if (!config_.max_sa_sets || flows_.set_count() < *config_.max_sa_sets ||
+      (flow != nullptr && flow->sets.find(SaState::temporary) != nullptr)) {
+    return true;
+  }
+  return refuse(pending, 503, {"RFC 3261 21.5.4", "the P-CSCF has no room for another SA set"});
+}
+
 // TS 33.203 7.3.1.2 and 7.3.1.3.
 void ImsAka::drop_rejected_challenge(const PendingRegister& pending,
                                      const sip::Params& credentials) {
@@ -227,7 +230,7 @@ void ImsAka::on_401(PendingRegister& pending, const sip::Message& challenge, sip
   response.set(Header::www_authenticate,
                cat("Digest ", sip::Params(without_ck, ',').without("ik")));
   // Another UE may have taken the ports while the REGISTER was away.
-  if (!check_ports(pending)) return;
+  if (!check_ports(pending) || !check_room(pending)) return;
 
   // Step 3.
   Flow& flow = flows_.find_or_create(pending.impi, pending.reg_id);
@@ -244,12 +247,13 @@ void ImsAka::on_401(PendingRegister& pending, const sip::Message& challenge, sip
     pending.request().respond(response);
   }
   // Steps 1 and 4. Behind a NAT the set inherits port_Uenc, or waits for it (K.2.2.2).
-  Set& set = flows_.add_temporary_set(
-      flow,
-      {address_, pending.arrival.source.address, ports, pending.offer.ports, pending.offer.suite,
-       mode_of(pending), *ck, *ik},
-      pending.challenge, config_.timers.reg_await_auth);
-  if (port_uenc) set.sas.set_tunnel({address_, net::kEncapsulationPort}, *port_uenc);
+  const net::Address& own = addresses_.facing(pending.arrival.source.address);
+  Set& set =
+      flows_.add_temporary_set(flow,
+                               {own, pending.arrival.source.address, ports, pending.offer.ports,
+                                pending.offer.suite, mode_of(pending), *ck, *ik},
+                               pending.challenge, config_.timers.reg_await_auth);
+  if (port_uenc) set.sas.set_tunnel({own, net::kEncapsulationPort}, *port_uenc);
   pending.request().respond(response);
 }
 
@@ -285,8 +289,9 @@ Flow* ImsAka::on_200(PendingRegister& pending, Duration expiry) {
       flow.unregister_if([](const Registration&) { return true; },
                          {"5.2.2.2", "it was bound to SAs that a new initial registration ends"});
       flow.subscription.reset();
+      flow.ue_subscribed = false;
     }
-    flow.timers = pending.arrival.timers;
+    flow.timers = pending.arrival.hop.timers;
     flow.sets.on_authenticated(expiry, *flow.timers);
     flows_.set_key(flow, pending.challenge.flow_key);
   } else if (set->state == SaState::established && expiry > Duration::zero()) {
@@ -307,11 +312,11 @@ void ImsAka::send_failure(PendingRegister& pending, const sip::Draft& response) 
   SaTable& table = pending.arrival.flow->sets;
   const Challenge& challenge = *set->challenge;
   if (challenge.initiator == 0 && response.status() != 403) {
-    pending.request().redirect({challenge.clear_source, pending.arrival.timers});
+    pending.request().redirect(challenge.clear_hop);
   }
   for (const Set& other : table.sets()) {
     if (other.number != challenge.initiator) continue;
-    pending.request().redirect(Access::hop_over(other, pending.arrival.timers));
+    pending.request().redirect(Access::over(pending.arrival.hop, other));
   }
   pending.request().respond(response);
   table.remove(SaState::temporary, {"TS 33.203 7.4.2a", "the authentication failed"});

@@ -7,8 +7,8 @@ namespace imsreg::pcscf {
 // 5.2.2.2, IMS AKA as a security mechanism, with the changes that K.2.2.2 makes behind a NAT.
 class ImsAka {
  public:
-  ImsAka(Host& host, const Config& config, const net::Address& address, Flows& flows)
-      : host_(host), config_(config), address_(address), flows_(flows) {}
+  ImsAka(Host& host, const Config& config, const Addresses& addresses, Flows& flows)
+      : host_(host), config_(config), addresses_(addresses), flows_(flows) {}
 
   // False if the REGISTER has been refused or dropped.
   bool on_register(PendingRegister& pending);
@@ -21,11 +21,12 @@ class ImsAka {
 
  private:
   bool check_unprotected(PendingRegister& pending);
-  bool check_protected(PendingRegister& pending, Set& set);
-  bool check_temporary(PendingRegister& pending, Set& set);
+  bool check_protected(PendingRegister& pending, const Set& set);
+  bool check_temporary(PendingRegister& pending, const Set& set);
   bool check_established(PendingRegister& pending, const Set& set);
   bool select_mechanism(PendingRegister& pending);
   bool check_ports(PendingRegister& pending);
+  bool check_room(PendingRegister& pending);
   void drop_rejected_challenge(const PendingRegister& pending, const sip::Params& credentials);
   [[nodiscard]] ipsec::Ports choose_ports(const PendingRegister& pending, const Flow& flow) const;
   [[nodiscard]] bool names(std::string_view host, const net::Address& address) const;
@@ -35,7 +36,7 @@ class ImsAka {
 
   Host& host_;
   const Config& config_;
-  net::Address address_;
+  const Addresses& addresses_;
   Flows& flows_;
 };
 

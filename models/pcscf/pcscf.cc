@@ -1,6 +1,7 @@
 #include "models/pcscf/pcscf.h"
 
 #include "models/base/text.h"
+#include "models/pcscf/esp_gate.h"
 #include "models/pcscf/register_proxy.h"
 #include "models/pcscf/request_proxy.h"
 #include "models/stun/stun.h"
@@ -13,14 +14,20 @@ using sip::Header;
 struct Pcscf::Parts {
   Host& host;
   const Config& config;
-  net::Address address;
-  Flows flows{host};
+  Addresses addresses;
+  OptionsPolicy options;
+  Flows flows{host, [this](const Set& set) { access.on_set_deleted(set); }};
   FlowTokens tokens{config.host_name, host.random("flow tokens")};
-  sip::CoreStack core{host, address, config.host_name, config.timers.core};
-  Access access{host, config, address, flows};
-  ImsAka ims_aka{host, config, address, flows};
+  sip::CoreStack core{host, addresses.v4, config.host_name, config.timers.core,
+                      config.core_transport};
+  sip::Connections& connections = core.share_connections(
+      [this](StreamId stream, const auto& ends) { access.on_connection_lost(stream, ends); });
+  EspGate gate{host, flows};
+  Access access{host, config, addresses, flows, connections};
+  ImsAka ims_aka{host, config, addresses, flows};
   RegEvent reg_event{host, config, core, flows};
-  RegisterProxy registers{host, config, core, tokens, ims_aka, reg_event};
+  FlowWatch watch{host, config, access, std::move(options)};
+  RegisterProxy registers{host, config, core, tokens, ims_aka, reg_event, watch};
   RequestProxy requests{host, config, core, access, flows, tokens};
 
   // Port 5060 serves both sides (5.2.2.1). Network elements send no REGISTER here, and are known by
@@ -32,16 +39,38 @@ struct Pcscf::Parts {
     return message.method() != "REGISTER" && host.resolve(via.sent_by.host) == source;
   }
 
-  void on_clear(const net::Datagram& datagram) {
-    if (stun::looks_like_stun(datagram.payload)) {
-      access.answer_clear_stun(datagram);
-      return;
+  void on_datagram(const net::Datagram& datagram) {
+    if (datagram.protocol != net::IpProtocol::udp || datagram.destination.port != sip::kPort) {
+      const auto inner = gate.receive(datagram);
+      if (auto message = inner ? sip::read_message(host, inner->datagram.payload) : std::nullopt) {
+        from_ue(access.receive_protected(std::move(*message), inner->datagram.source,
+                                         StreamId::none, *inner->flow, *inner->set));
+      }
+    } else if (stun::looks_like_stun(datagram.payload)) {
+      gate.answer_stun(datagram, nullptr);
+    } else if (auto message = sip::read_message(host, datagram.payload)) {
+      on_clear(std::move(*message), datagram.source, StreamId::none);
     }
-    auto message = sip::read_message(host, datagram.payload);
-    if (!message) return;
-    if (!is_from_network(*message, datagram.source.address)) {
-      from_ue(access.receive_clear(std::move(*message), datagram.source));
-    } else if (const auto request = core.receive(std::move(*message), datagram.source)) {
+  }
+
+  void on_stream_data(StreamId stream, ByteView data) {
+    connections.on_data(stream, data);
+    while (auto arrival = connections.next(stream)) {
+      const sip::Connections::Ends& ends = arrival->ends;
+      if (!arrival->message) continue;
+      if (ends.sa == 0) {
+        on_clear(std::move(*arrival->message), ends.remote, stream);
+      } else if (const auto [flow, set] = flows.by_ends(ends.local, ends.remote); set != nullptr) {
+        from_ue(access.receive_protected(std::move(*arrival->message), ends.remote, stream, *flow,
+                                         *set));
+      }
+    }
+  }
+
+  void on_clear(sip::Message message, const net::Endpoint& source, StreamId stream) {
+    if (!is_from_network(message, source.address)) {
+      from_ue(access.receive_clear(std::move(message), source, stream));
+    } else if (const auto request = core.receive(std::move(message), source, stream)) {
       from_network(request);
     }
   }
@@ -68,28 +97,45 @@ struct Pcscf::Parts {
 };
 
 // Not make_unique, which cannot initialise an aggregate on every compiler that must read this.
-Pcscf::Pcscf(Host& host, const Config& config, net::Address address)
-    : parts_(new Parts{host, config, address}) {}
+Pcscf::Pcscf(Host& host, const Config& config, const Addresses& addresses, OptionsPolicy options)
+    : parts_(new Parts{host, config, addresses, std::move(options)}) {}
 
 Pcscf::~Pcscf() = default;
 
 void Pcscf::start() {
+  Host& host = parts_->host;
   parts_->core.start();
-  parts_->access.start();
+  host.open_udp(net::kEncapsulationPort);
+  host.open_udp(kPortPs);
+  host.listen_protected({parts_->addresses.v4, kPortPs});
+  if (parts_->addresses.v6.is_v6()) host.listen_protected({parts_->addresses.v6, kPortPs});
 }
 
 void Pcscf::restart() {
-  parts_->flows.reset({"TS 33.203 7.1", "the P-CSCF restarted and lost its SA table"});
   parts_->core.restart();
   parts_->access.restart();
+  parts_->flows.reset({"TS 33.203 7.1", "the P-CSCF restarted and lost its SA table"});
 }
 
-void Pcscf::on_datagram(const net::Datagram& datagram) {
-  if (datagram.protocol == net::IpProtocol::udp && datagram.destination.port == sip::kPort) {
-    parts_->on_clear(datagram);
+void Pcscf::on_datagram(const net::Datagram& datagram) { parts_->on_datagram(datagram); }
+
+void Pcscf::on_stream_open(StreamId stream, const net::Endpoint& remote) {
+  const std::uint16_t port = parts_->host.local_endpoint(stream).port;
+  if (port == kPortPs || parts_->connections.is_protected(stream)) {
+    parts_->access.on_protected_connection(stream, remote);
   } else {
-    parts_->from_ue(parts_->access.receive_protected(datagram));
+    parts_->core.on_stream_open(stream, remote);
   }
 }
+
+void Pcscf::on_stream_data(StreamId stream, ByteView data) { parts_->on_stream_data(stream, data); }
+
+void Pcscf::on_stream_closed(StreamId stream) { parts_->core.on_stream_closed(stream); }
+
+std::optional<net::Datagram> Pcscf::protect_segment(const net::Datagram& segment) {
+  return parts_->gate.protect_segment(segment);
+}
+
+Way Pcscf::way_to(std::string_view uri) const { return parts_->requests.way_to(uri); }
 
 }  // namespace imsreg::pcscf

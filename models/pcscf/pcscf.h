@@ -3,18 +3,26 @@
 #include <memory>
 
 #include "models/host/element.h"
+#include "models/host/way.h"
 #include "models/pcscf/config.h"
 
 namespace imsreg::pcscf {
 
 class Pcscf final : public Element {
  public:
-  Pcscf(Host& host, const Config& config, net::Address address);
+  Pcscf(Host& host, const Config& config, const Addresses& addresses, OptionsPolicy options = {});
   ~Pcscf() override;
 
   void start() override;
   void restart() override;
   void on_datagram(const net::Datagram& datagram) override;
+  void on_stream_open(StreamId stream, const net::Endpoint& remote) override;
+  void on_stream_data(StreamId stream, ByteView data) override;
+  void on_stream_closed(StreamId stream) override;
+  std::optional<net::Datagram> protect_segment(const net::Datagram& segment) override;
+
+  // For a request from the network whose top Route has this URI. It changes nothing.
+  [[nodiscard]] Way way_to(std::string_view uri) const;
 
  private:
   struct Parts;

@@ -11,7 +11,8 @@ namespace imsreg::pcscf {
 struct PendingRegister {
   Arrival arrival;
   sip::Draft forwarded;
-  std::string identity;  // From To.
+  std::string identity;          // From To.
+  std::uint32_t generation = 0;  // See Registration.
   std::size_t icscfs_tried = 0;
 
   // Filled in by the security mechanism.

@@ -20,9 +20,10 @@ void RegEvent::ensure_subscribed(Flow& flow, Random random) {
   const Registration& registration = flow.registrations.front();
   flow.subscription = std::make_shared<regevent::Subscriber>(
       host_,
-      regevent::Subscriber::Target{std::string(sip::uri_of(registration.default_identity())),
-                                   cat("sip:", config_.host_name), registration.service_route,
-                                   "5.2.3"},
+      regevent::Subscriber::Target{
+          std::string(sip::uri_of(registration.default_identity())),
+          cat("sip:", config_.host_name, flow.reg_id > 1 ? cat(";flow=", flow.reg_id) : ""),
+          registration.service_route, "5.2.3"},
       random,
       [this, key = flow.key](sip::Draft request, std::string_view next_hop, Random branch,
                              sip::ClientTransactions::OnFinal on_final) {
@@ -64,7 +65,7 @@ void RegEvent::apply(Flow& flow, const regevent::RegInfo& info) {
       [&](const Registration& registration) {
         const regevent::Contact* contact = contact_of(registration);
         if (contact == nullptr || contact->active) return false;
-        // After an expiry the SAs keep their 30 s, which are for a refresh that comes late.
+        // After an expiry the SAs keep their lifetime, whose last 30 s are for a late refresh.
         deregistered = deregistered || contact->event != ContactEvent::expired;
         return true;
       },
@@ -78,7 +79,7 @@ void RegEvent::apply(Flow& flow, const regevent::RegInfo& info) {
     flow.set_expiry(registration, std::chrono::seconds(*contact->expires),
                     {"RFC 3680 5.1", "the S-CSCF reports that it has shortened the registration"});
   }
-  if (deregistered) flow.release_if_unregistered();
+  if (deregistered) flow.release_if_unregistered(config_.timers.core.t1_times_64());
 }
 
 }  // namespace imsreg::pcscf

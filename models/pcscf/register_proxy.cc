@@ -17,6 +17,13 @@ Duration granted_expiry(const sip::Message& request, const sip::Message& ok) {
   return contact ? sip::contact_expiry(ok, *contact).value_or(0s) : 0s;
 }
 
+// RFC 3263 4.1: the URI's `transport` decides, and without one the request's size does.
+sip::Carrier carrier_of(std::string_view contact) {
+  const auto transport = sip::parse_uri(contact).value_or(sip::Uri{}).params.find("transport");
+  if (!transport) return sip::Carrier::automatic;
+  return iequals(*transport, "tcp") ? sip::Carrier::tcp : sip::Carrier::udp;
+}
+
 Registration* find_registration(Flow& flow, std::string_view identity) {
   const auto found = std::find_if(flow.registrations.begin(), flow.registrations.end(),
                                   [&](const auto& each) { return each.identity == identity; });
@@ -24,13 +31,13 @@ Registration* find_registration(Flow& flow, std::string_view identity) {
 }
 
 // An identity takes its whole implicit registration set with it.
-void deregister(Flow& flow, std::string_view identity) {
+void deregister(Flow& flow, std::string_view identity, Duration grace) {
   flow.unregister_if(
       [&](const Registration& each) {
         return each.identity == identity || each.associated_entry(identity).has_value();
       },
       {"5.2.2.1", "the 200 leaves the UE's contact no time"});
-  flow.release_if_unregistered();
+  flow.release_if_unregistered(grace);
 }
 
 }  // namespace
@@ -47,8 +54,13 @@ void RegisterProxy::on_register(Arrival arrival) {
   if (!mechanism_.on_register(*pending)) return;
 
   // Step 1, which covers 5.2.2.2 step 1A and K.2.2.2 step 1.
-  const std::string path = tokens_.uri(pending->challenge.flow_key, pending->identity, sip::kPort);
-  request.add(Header::path, cat('<', path, ";ob>"));
+  if (Flow* flow = pending->arrival.flow; flow != nullptr && pending->challenge.initiator != 0) {
+    const Registration* known = find_registration(*flow, pending->identity);
+    pending->generation = known != nullptr ? known->generation : flow->registrations_ended + 1;
+  }
+  const std::string path = tokens_.uri(pending->challenge.flow_key,
+                                       cat(pending->generation, pending->identity), sip::kPort);
+  request.add(Header::path, cat('<', path, config_.outbound ? ";ob>" : ">"));
   // Steps 2 to 4.
   request.add(Header::require, "path");
   request.add(Header::p_charging_vector, charging_vector(config_, pending->request().random()));
@@ -110,14 +122,9 @@ void RegisterProxy::on_200(PendingRegister& pending, const sip::Message& ok, sip
   const bool registered = flow != nullptr && expiry > Duration::zero();
   if (registered) {
     store(*flow, pending, ok, expiry);
-    // Step 8.
-    const std::string_view via = pending.request().via();
-    if (pending.behind_nat && sip::parse_via(via).value_or(sip::Via{}).params.has("keep")) {
-      response.replace_first(Header::via,
-                             sip::with_via_param(via, "keep", cat(whole_seconds(config_.keep))));
-    }
+    watch_.on_200(*flow, pending, response);  // Step 8.
   } else if (flow != nullptr && pending.message().has(Header::contact)) {
-    deregister(*flow, pending.identity);
+    deregister(*flow, pending.identity, config_.timers.core.t1_times_64());
   }
   pending.request().respond(response);
   if (registered) reg_event_.ensure_subscribed(*flow, pending.request().random().fork("reg"));
@@ -129,6 +136,7 @@ void RegisterProxy::store(Flow& flow, const PendingRegister& pending, const sip:
   Registration* registration = find_registration(flow, pending.identity);
   if (registration == nullptr) registration = &flow.registrations.emplace_back();
   registration->identity = pending.identity;
+  registration->generation = pending.generation;
   registration->contact = sip::uri_of(pending.message().first(Header::contact));
   registration->service_route = sip::join(ok.list(Header::service_route));
   registration->associated = sip::join(ok.list(Header::p_associated_uri));
@@ -136,6 +144,7 @@ void RegisterProxy::store(Flow& flow, const PendingRegister& pending, const sip:
   registration->charging_function_addresses = ok.value(Header::p_charging_function_addresses);
   registration->term_ioi = sip::Params(ok.value(Header::p_charging_vector)).text("term-ioi");
   registration->outbound = ok.lists(Header::require, "outbound");
+  flow.carrier = carrier_of(registration->contact);
   flow.set_expiry(
       *registration, expiry,
       {"5.2.2.1", "the 200 brings the Service-Route and the identities that the UE may use"});

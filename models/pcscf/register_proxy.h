@@ -1,6 +1,7 @@
 #pragma once
 
 #include "models/pcscf/flow_token.h"
+#include "models/pcscf/flow_watch.h"
 #include "models/pcscf/ims_aka.h"
 #include "models/pcscf/reg_event.h"
 #include "models/sip/core_stack.h"
@@ -11,13 +12,14 @@ namespace imsreg::pcscf {
 class RegisterProxy {
  public:
   RegisterProxy(Host& host, const Config& config, sip::CoreStack& core, const FlowTokens& tokens,
-                ImsAka& mechanism, RegEvent& reg_event)
+                ImsAka& mechanism, RegEvent& reg_event, FlowWatch& watch)
       : host_(host),
         config_(config),
         core_(core),
         tokens_(tokens),
         mechanism_(mechanism),
-        reg_event_(reg_event) {}
+        reg_event_(reg_event),
+        watch_(watch) {}
 
   void on_register(Arrival arrival);
 
@@ -33,6 +35,7 @@ class RegisterProxy {
   const FlowTokens& tokens_;
   ImsAka& mechanism_;
   RegEvent& reg_event_;
+  FlowWatch& watch_;
 };
 
 }  // namespace imsreg::pcscf

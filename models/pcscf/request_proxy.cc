@@ -23,6 +23,11 @@ Originator originator_of(const sip::Message& request, const Flow& flow) {
   return {&flow.registrations.front(), flow.registrations.front().default_identity()};
 }
 
+bool ends_subscription(const sip::Message& request) {
+  return iequals(sip::parse_parameterised(request.value(Header::subscription_state)).token,
+                 "terminated");
+}
+
 void return_to_network(sip::Request& request, const sip::Message* response) {
   sip::Draft returned = sip::response_to_return(request, response);
   strip_for_network(returned);
@@ -74,6 +79,9 @@ void RequestProxy::originate(const Arrival& arrival) {
   core_.send(
       std::move(*forwarded), *hop, request.random(),
       [this, incoming = arrival.request, &flow, key = flow.key](const sip::Message* response) {
+        if (response != nullptr && response->is_success() && response->method() == "SUBSCRIBE") {
+          flow.ue_subscribed = flow.key == key;
+        }
         return_to_ue(*incoming, response, key);
         flow.let_go();
       },
@@ -114,10 +122,34 @@ void RequestProxy::terminate(const sip::Incoming& request) {
   strip_for_ue(*forwarded);
   flow->hold();
   access_.send(std::move(*forwarded), *flow, request->random(),
-               [request, flow](const sip::Message* response) {
+               [request, flow, key = *key](const sip::Message* response) {
+                 if (ends_subscription(request->message()) && flow->key == key)
+                   flow->ue_subscribed = false;
                  return_to_network(*request, response);
                  flow->let_go();
                });
+}
+
+Way RequestProxy::way_to(std::string_view uri) const {
+  const auto key = tokens_.key_of(uri);
+  if (!key) return {Way::Kind::blocked};
+  Flow* flow = flows_.by_key(*key);
+  const Set* set = flow != nullptr ? flow->sets.in_use() : nullptr;
+  if (set == nullptr) return {Way::Kind::flow_failed};
+  if (!set->sas.can_send()) return {Way::Kind::blocked};
+  const ipsec::SaParameters& sas = set->sas.parameters();
+  if (const auto port_uenc = set->sas.tunnel_remote()) {
+    return {Way::Kind::open,
+            {sas.local_address, net::kEncapsulationPort},
+            *port_uenc,
+            net::IpProtocol::udp,
+            sas.remote.spi_s};
+  }
+  return {Way::Kind::open,
+          {sas.local_address},
+          {sas.remote_address},
+          net::IpProtocol::esp,
+          sas.remote.spi_s};
 }
 
 }  // namespace imsreg::pcscf

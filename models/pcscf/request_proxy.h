@@ -1,5 +1,6 @@
 #pragma once
 
+#include "models/host/way.h"
 #include "models/pcscf/access.h"
 #include "models/pcscf/flow_token.h"
 #include "models/sip/core_stack.h"
@@ -21,6 +22,8 @@ class RequestProxy {
   void originate(const Arrival& arrival);
   // The top Route is this P-CSCF's.
   void terminate(const sip::Incoming& request);
+  // What terminate() would do with a request whose top Route is `uri`.
+  [[nodiscard]] Way way_to(std::string_view uri) const;
 
  private:
   void return_to_ue(sip::Request& request, const sip::Message* response, std::uint64_t key) const;

@@ -4,6 +4,7 @@
 #include <array>
 
 #include "models/ipsec/sec_agree.h"
+#include "models/ipsec/send.h"
 #include "models/ipsec/set_list.h"
 
 namespace imsreg::pcscf {
@@ -80,6 +81,10 @@ Set* SaTable::find(SaState state) {
 
 Set* SaTable::find_by_spi(std::uint32_t spi) {
   return find_set(sets_, [&](const Set& set) { return set.sas.receives(spi); });
+}
+
+Set* SaTable::find_by_ends(const net::Endpoint& local, const net::Endpoint& remote) {
+  return find_set(sets_, [&](const Set& set) { return ipsec::carries(set.sas, local, remote); });
 }
 
 Set* SaTable::in_use() {

@@ -4,14 +4,14 @@
 #include <memory>
 
 #include "models/ipsec/sa_set.h"
-#include "models/sip/timers.h"
+#include "models/sip/transport.h"
 
 namespace imsreg::pcscf {
 
 // What the P-CSCF remembers of a challenged REGISTER until the authentication ends.
 struct Challenge {
   std::uint32_t initiator = 0;  // The set that carried that REGISTER; 0 if it came unprotected.
-  net::Endpoint clear_source;   // Where it came from, if unprotected.
+  sip::Hop clear_hop;           // The way back to its sender, if unprotected.
   std::uint64_t flow_key = 0;
   std::uint64_t security_client = 0;  // Content digests.
   std::uint64_t security_server = 0;
@@ -22,6 +22,7 @@ struct Set {
   std::uint32_t number = 0;
   SaState state = SaState::temporary;
   bool in_use = false;
+  bool rebinding_seen = false;           // A packet has come from another port than port_Uenc.
   Time expires{};                        // The SIP level lifetime.
   std::unique_ptr<Challenge> challenge;  // While it is temporary.
   Timer timer;
@@ -44,6 +45,7 @@ class SaTable {
   [[nodiscard]] const std::list<Set>& sets() const { return sets_; }
   Set* find(SaState state);
   Set* find_by_spi(std::uint32_t spi);
+  Set* find_by_ends(const net::Endpoint& local, const net::Endpoint& remote);
   Set* in_use();
 
   // The rows of the table. `timers` are those of the UE's access.

@@ -91,7 +91,7 @@ bool AkaAuthenticator::answers(const RegisterRequest& request, const Challenge& 
     return request.integrity_protected || reports_failure(request);
   }
   const User* user = context_.users.find(request.impi);
-  return request.integrity_protected && (user == nullptr || user->nonce != digest_of(nonce));
+  return request.integrity_protected && (user == nullptr || !user->has_proved(nonce));
 }
 
 bool AkaAuthenticator::reports_failure(const RegisterRequest& request) {

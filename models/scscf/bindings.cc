@@ -39,7 +39,8 @@ ImplicitSet* Bindings::add_set(const RegisterRequest& request, const diameter::S
   set.charging_addresses = *charging_addresses_.insert(charging_addresses(answer.charging)).first;
 
   User* user = context_.users.find(request.impi);
-  if (user == nullptr) user = &context_.users.add(request.impi, request.random("user"));
+  if (user == nullptr)
+    user = &context_.users.add(request.impi, request.random("user"), context_.host.subject());
   for (const auto& identity : set.identities) context_.users.by_identity.add(identity.uri, *user);
   return &user->sets.emplace_back(std::move(set));
 }
@@ -57,7 +58,9 @@ void Bindings::bind(User& user, ImplicitSet& set, const RegisterRequest& request
   binding.path = sip::join(request.message().list(sip::Header::path));
   binding.address = contact.address;
   binding.flow = contact.flow;
+  binding.instance = contact.flow != 0 ? digest_of(contact.value.params.get("+sip.instance")) : 0;
   binding.call_id = request.call_id;
+  binding.nonce = digest_of(request.credentials.get("nonce"));
   binding.cseq = request.cseq;
   binding.event = refresh ? ContactEvent::refreshed : ContactEvent::registered;
   start_expiry(user, binding, expires);

@@ -3,6 +3,7 @@
 #include <optional>
 #include <string>
 
+#include "models/sip/carrier.h"
 #include "models/sip/timers.h"
 
 namespace imsreg::scscf {
@@ -12,8 +13,10 @@ struct Config {
   std::string domain;
   std::string hss;  // Host name.
   sip::TimerTable timers;
+  sip::Carrier core_transport = sip::Carrier::udp;
   Duration max_expires = 3600s;
   Duration min_expires = 60s;
+  Duration expires_jitter{};  // Each grant is shorter by a random time up to this.
   // The age of the last authentication from which a refresh is challenged. Zero is always; none
   // is never.
   std::optional<Duration> reauthenticate;

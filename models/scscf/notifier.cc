@@ -38,6 +38,23 @@ std::string identity_in(std::string_view name_addr) {
   return sip::address_of_record(sip::uri_of(name_addr));
 }
 
+// Behind a NAT a UE registers its private address and subscribes from its public one (K.2.1.2.3).
+// The port is the same in both, and tells its flows apart.
+const Binding& binding_behind(const sip::Message& request, const ImplicitSet& set) {
+  const auto port_of = [](std::string_view uri) {
+    return sip::parse_uri(uri).value_or(sip::Uri{}).at.port;
+  };
+  const auto port = port_of(sip::uri_of(request.first(Header::contact)));
+  const auto found = std::find_if(set.bindings.rbegin(), set.bindings.rend(),
+                                  [&](const Binding& one) { return port_of(one.uri()) == port; });
+  return found != set.bindings.rend() ? *found : set.bindings.back();
+}
+
+// A P-CSCF subscribes once for each of a user's flows, and says in From which.
+std::string_view flow_of(std::string_view from) {
+  return sip::parse_uri(sip::uri_of(from)).value_or(sip::Uri{}).params.get("flow");
+}
+
 struct Subscriber {
   Watcher watcher;
   std::uint64_t anchor;
@@ -50,7 +67,7 @@ std::optional<Subscriber> authorise(const sip::Message& request, User& user) {
     if (const std::string impu = identity_in(asserted); user.may_use(impu)) {
       const std::uint64_t contact = digest_of(identity_in(request.first(Header::contact)));
       if (is_anchored(user, Watcher::ue, contact)) return Subscriber{Watcher::ue, contact, true};
-      return Subscriber{Watcher::ue, user.find_set(impu)->bindings.back().address, false};
+      return Subscriber{Watcher::ue, binding_behind(request, *user.find_set(impu)).address, false};
     }
     if (const auto host = host_digest(asserted);
         host != 0 && is_anchored(user, Watcher::pcscf, host)) {
@@ -134,7 +151,8 @@ void Notifier::subscribe(sip::Request& request) {
   const std::string to = identity_in(message.value(Header::to));
   for (Subscription& earlier : user->subscriptions) {
     if (!is_poll && earlier.anchor == subscriber->anchor &&
-        identity_in(earlier.dialog.local) == to) {
+        identity_in(earlier.dialog.local) == to &&
+        flow_of(earlier.dialog.remote) == flow_of(message.value(Header::from))) {
       end(earlier, {"RFC 6665 4.2.2", "the subscriber has subscribed anew"});
     }
   }

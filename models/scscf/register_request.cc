@@ -45,6 +45,13 @@ std::optional<Cause> read_contacts(RegisterRequest& request, Duration default_ex
   return {};
 }
 
+// RFC 5626 6.
+bool lacks_outbound(const RegisterRequest& request) {
+  return !request.path_has_ob && request.message().lists(Header::supported, "outbound") &&
+         std::any_of(request.contacts.begin(), request.contacts.end(),
+                     [](const auto& contact) { return contact.value.params.has("reg-id"); });
+}
+
 }  // namespace
 
 bool RegisterRequest::binds() const {
@@ -88,6 +95,11 @@ Register read_register(const sip::Incoming& incoming, const Config& config) {
   if (const auto fault =
           read_contacts(*request, std::max(config.max_expires, config.min_expires))) {
     incoming->reject(400, *fault);
+    return nullptr;
+  }
+  if (lacks_outbound(*request)) {
+    incoming->reject(439,
+                     {"RFC 5626 6", "the UE asks for outbound, but its P-CSCF's Path has no ob"});
     return nullptr;
   }
   return request;

@@ -27,6 +27,16 @@ bool binds_flow(const RegisterRequest& request) {
                      [](const auto& contact) { return contact.expires > 0s && contact.flow != 0; });
 }
 
+// A P-CSCF that fails over sends the same REGISTER again. RFC 3261 10.3 would fail it for its CSeq,
+// and then no registration through a slow I-CSCF could succeed.
+bool is_copy(const RegisterRequest& request, const ImplicitSet& set) {
+  return std::any_of(set.bindings.begin(), set.bindings.end(), [&](const Binding& binding) {
+    return request.binds() && request.names(binding) && binding.call_id == request.call_id &&
+           binding.cseq == request.cseq &&
+           binding.nonce == digest_of(request.credentials.get("nonce"));
+  });
+}
+
 std::string associated_uris(const ImplicitSet& set) {
   std::string value;
   for (const diameter::ProfileIdentity& identity : set.identities) {
@@ -61,6 +71,14 @@ void Registrar::on_protected(const Register& request, bool challenge_is_running)
         500, {"5.4.1.2.3A", "the REGISTER is protected, but this S-CSCF does not know the user"});
     return;
   }
+  if (const ImplicitSet* set = set_of(*request); set != nullptr && is_copy(*request, *set)) {
+    context_.host.report(
+        Step{"register_repeated",
+             {"5.2.2.1",
+              "this REGISTER has already come by another I-CSCF, so it gets the same answer"}});
+    request->incoming->respond(success(*request, *set));
+    return;
+  }
   // Step 2.
   if (const auto cause = reason_to_challenge(*request, *user, challenge_is_running)) {
     aka_.challenge(request, *cause);
@@ -81,6 +99,9 @@ std::optional<Cause> Registrar::reason_to_challenge(const RegisterRequest& reque
                                                     bool challenge_is_running) const {
   if (AkaAuthenticator::reports_failure(request)) {
     return Cause{"TS 33.203 6.1.2.3", "the UE rejects a challenge that is no longer running"};
+  }
+  if (!user.has_proved(request.credentials.get("nonce"))) {
+    return Cause{"5.4.1.2.2", "no authentication has succeeded with this REGISTER's nonce"};
   }
   if (!request.binds()) return std::nullopt;
   if (challenge_is_running) {
@@ -194,7 +215,8 @@ void Registrar::update(const RegisterRequest& request, Proof proof, ImplicitSet&
   }
   // Steps 7, 8 and 9.
   for (const RequestedContact& contact : request.contacts) {
-    if (contact.expires > 0s) bindings_.bind(user, set, request, contact, granted(contact));
+    if (contact.expires > 0s)
+      bindings_.bind(user, set, request, contact, granted(request, contact));
   }
   // 5.4.1.4.
   bindings_.end_if(user,
@@ -225,11 +247,15 @@ void Registrar::update(const RegisterRequest& request, Proof proof, ImplicitSet&
   if (request.all_contacts || !request.contacts.empty()) bindings_.publish(user);
 }
 
-// In the whole seconds that the UE is told.
-Duration Registrar::granted(const RequestedContact& contact) const {
-  return std::max(std::chrono::floor<std::chrono::seconds>(
-                      std::min(contact.expires, context_.config.max_expires)),
-                  1s);
+// In the whole seconds that the UE is told. The jitter parts UEs that registered together.
+Duration Registrar::granted(const RegisterRequest& request, const RequestedContact& contact) const {
+  const Config& config = context_.config;
+  const Duration longest = std::min(contact.expires, config.max_expires);
+  const Duration shortest =
+      std::clamp(longest - config.expires_jitter, std::min(config.min_expires, longest), longest);
+  return std::max(
+      std::chrono::floor<std::chrono::seconds>(request.random("expiry").between(shortest, longest)),
+      1s);
 }
 
 // Step 12, and RFC 3261 10.3 step 8. A contact that this request has removed is listed with 0.

@@ -26,7 +26,8 @@ class Registrar {
   [[nodiscard]] bool reject_update(const RegisterRequest& request, const ImplicitSet* set) const;
   void assign(const Register& request, Proof proof);
   void update(const RegisterRequest& request, Proof proof, ImplicitSet& set);
-  [[nodiscard]] Duration granted(const RequestedContact& contact) const;
+  [[nodiscard]] Duration granted(const RegisterRequest& request,
+                                 const RequestedContact& contact) const;
   [[nodiscard]] sip::Draft success(const RegisterRequest& request, const ImplicitSet& set) const;
   [[nodiscard]] ImplicitSet* set_of(const RegisterRequest& request) const;
 

@@ -6,6 +6,7 @@
 #include "models/base/text.h"
 #include "models/scscf/network_initiated.h"
 #include "models/scscf/options.h"
+#include "models/scscf/probe.h"
 #include "models/scscf/registrar.h"
 #include "models/sip/proxy.h"
 
@@ -31,7 +32,7 @@ struct Scscf::Parts {
       : context{host,
                 config,
                 cat("sip:", config.host_name, ':', sip::kPort),
-                {host, address, config.host_name, config.timers.core},
+                {host, address, config.host_name, config.timers.core, config.core_transport},
                 {host,
                  {config.host_name, config.domain, address, config.cx_timeout},
                  [this](diameter::Peer& /*hss*/, const diameter::Message& request) {
@@ -121,6 +122,16 @@ void Scscf::start() {
 
 void Scscf::restart() {
   Context& context = parts_->context;
+  for (const User* user : context.users.all()) {
+    const SubjectScope scope(context.host, user->subject);
+    for (const ImplicitSet& set : user->sets) {
+      context.host.report(
+          RegistrationChanged{RegistrationState::unregistered,
+                              set.identity(),
+                              {},
+                              {"5.4.1.2.3A", "the S-CSCF restarted and lost its bindings"}});
+    }
+  }
   parts_->aka.clear();
   context.users.clear();
   context.sip.restart();
@@ -133,14 +144,30 @@ void Scscf::on_datagram(const net::Datagram& datagram) {
   }
 }
 
-void Scscf::on_stream_open(StreamId stream, const net::Endpoint& /*remote*/) {
-  parts_->context.hss.on_stream_open(stream);
+void Scscf::on_stream_open(StreamId stream, const net::Endpoint& remote) {
+  Context& context = parts_->context;
+  if (!context.sip.on_stream_open(stream, remote)) context.hss.on_stream_open(stream);
 }
 
 void Scscf::on_stream_data(StreamId stream, ByteView data) {
-  parts_->context.hss.on_stream_data(stream, data);
+  Context& context = parts_->context;
+  const auto handle = [this](const auto& request, const auto& /*source*/) {
+    parts_->on_request(request);
+  };
+  if (!context.sip.on_stream_data(stream, data, handle)) context.hss.on_stream_data(stream, data);
 }
 
-void Scscf::on_stream_closed(StreamId stream) { parts_->context.hss.on_stream_closed(stream); }
+void Scscf::on_stream_closed(StreamId stream) {
+  Context& context = parts_->context;
+  if (!context.sip.on_stream_closed(stream)) context.hss.on_stream_closed(stream);
+}
+
+std::vector<std::string_view> Scscf::routes(std::string_view impi) const {
+  std::vector<std::string_view> uris;
+  if (const User* user = parts_->context.users.find(impi)) {
+    for (const Binding* binding : targets(*user)) uris.push_back(binding->next_hop());
+  }
+  return uris;
+}
 
 }  // namespace imsreg::scscf

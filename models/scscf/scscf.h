@@ -2,6 +2,7 @@
 
 #include <memory>
 #include <string_view>
+#include <vector>
 
 #include "models/host/element.h"
 #include "models/scscf/config.h"
@@ -18,6 +19,9 @@ class Scscf : public Element {
   bool probe(std::string_view impi);
   bool reauthenticate(std::string_view impi);
   bool deregister(std::string_view impi, bool may_return);
+
+  // For observers: the next hop of each flow to the user, in the order that a request tries them.
+  [[nodiscard]] std::vector<std::string_view> routes(std::string_view impi) const;
 
   void start() override;
   void restart() override;

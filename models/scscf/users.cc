@@ -57,10 +57,18 @@ User* Users::find(std::string_view impi) {
   return found == users_.end() ? nullptr : &found->second;
 }
 
-User& Users::add(const std::string& impi, Random random) {
-  const auto entry = users_.emplace(impi, User{.random = random}).first;
+User& Users::add(const std::string& impi, Random random, Subject subject) {
+  const auto entry = users_.emplace(impi, User{.random = random, .subject = subject}).first;
   entry->second.impi = entry->first;
   return entry->second;
+}
+
+std::vector<const User*> Users::all() const {
+  std::vector<const User*> users;
+  users.reserve(users_.size());
+  for (const auto& [impi, user] : users_) users.push_back(&user);
+  std::sort(users.begin(), users.end(), [](auto* a, auto* b) { return a->impi < b->impi; });
+  return users;
 }
 
 void Users::clear() {

@@ -19,11 +19,13 @@ inline std::uint64_t digest_of(std::string_view text) { return Random(0).fork(te
 
 // One contact of an implicit registration set, bound to each of its unbarred identities.
 struct Binding {
-  std::string contact;        // <URI> and its parameters, without `expires`.
-  std::string path;           // The preloaded route.
-  std::uint64_t address = 0;  // Digest of the URI's canonical form.
-  std::uint64_t flow = 0;     // Digest of instance-id and reg-id; 0 without outbound.
-  std::uint64_t call_id = 0;  // Digest.
+  std::string contact;         // <URI> and its parameters, without `expires`.
+  std::string path;            // The preloaded route.
+  std::uint64_t address = 0;   // Digest of the URI's canonical form.
+  std::uint64_t flow = 0;      // Digest of instance-id and reg-id; 0 without outbound.
+  std::uint64_t instance = 0;  // Digest of the instance-id; 0 without outbound.
+  std::uint64_t call_id = 0;   // Digest.
+  std::uint64_t nonce = 0;     // Digest of the one that its REGISTER had.
   std::uint32_t cseq = 0;
   regevent::ContactEvent event = regevent::ContactEvent::registered;  // The latest.
   // A binding that has ended stays until the subscribers have been told.
@@ -31,6 +33,11 @@ struct Binding {
   Timer expiry;
 
   [[nodiscard]] std::string_view uri() const { return sip::uri_of(contact); }
+  // RFC 3327 5.4: the Path is the route to the contact.
+  [[nodiscard]] std::string_view next_hop() const {
+    std::string_view hops = path;
+    return hops.empty() ? uri() : sip::uri_of(sip::take_item(hops, ','));
+  }
   // Rounded down, but never to 0, which would mean that it has ended.
   [[nodiscard]] std::uint32_t seconds_left(Time now) const;
 };
@@ -65,6 +72,7 @@ struct Subscription {
 struct User {
   std::string_view impi;
   Random random;
+  Subject subject = Subject::none;
   Time authenticated{};
   std::uint64_t nonce = 0;  // Digest of the one that it then answered.
   bool must_reauthenticate = false;
@@ -74,6 +82,11 @@ struct User {
   [[nodiscard]] ImplicitSet* find_set(std::string_view impu);
   // Whether `impu` is registered and not barred.
   [[nodiscard]] bool may_use(std::string_view impu) const;
+  // Whether an authentication succeeded with this nonce. Each flow repeats that of its own.
+  [[nodiscard]] bool has_proved(std::string_view text) const {
+    const std::uint64_t digest = digest_of(text);
+    return nonce == digest || any_binding([&](const Binding& one) { return one.nonce == digest; });
+  }
   // A stream for one new request.
   Random next_random() { return Random(random.next()); }
 
@@ -114,7 +127,9 @@ class Index {
 class Users {
  public:
   [[nodiscard]] User* find(std::string_view impi);
-  User& add(const std::string& impi, Random random);
+  User& add(const std::string& impi, Random random, Subject subject);
+  // In the order of their names.
+  [[nodiscard]] std::vector<const User*> all() const;
   // Each of its sets and subscriptions has gone.
   void remove(const User& user) { users_.erase(std::string(user.impi)); }
   void clear();

@@ -9,17 +9,30 @@ namespace {
 
 constexpr std::string_view kCookie = "z9hG4bK";
 
+std::string via_for(Carrier carrier, const ClientTransactions::Options& options,
+                    std::uint64_t branch) {
+  return cat(carrier == Carrier::tcp ? "SIP/2.0/TCP " : "SIP/2.0/UDP ", options.sent_by,
+             ";branch=", kCookie, hex_digits<8>(branch), options.via_params);
+}
+
 }  // namespace
+
+std::size_t ClientTransactions::via_size(const Options& options) {
+  return cat("Via: ", via_for(Carrier::udp, options, 0), "\r\n").size();
+}
 
 void ClientTransactions::send(Draft request, const Hop& hop, const Options& options, Random random,
                               OnFinal on_final) {
   std::uint64_t branch = random.next();
   while (transactions_.contains(branch)) branch = random.next();
-  request.prepend(Header::via, cat("SIP/2.0/UDP ", options.sent_by, ";branch=", kCookie,
-                                   hex_digits<8>(branch), options.via_params));
-
   Transaction& transaction = transactions_[branch];
+  transaction.subject = host_.subject();
   transaction.hop = hop;
+  if (hop.carrier == Carrier::automatic) {  // RFC 3261 18.1.1.
+    const bool is_long = request.text().size() + via_size(options) > kLongestOverUdp;
+    transaction.hop.carrier = is_long ? Carrier::tcp : Carrier::udp;
+  }
+  request.prepend(Header::via, via_for(transaction.hop.carrier, options, branch));
   transaction.method = request.method();
   transaction.request = request.text();
   transaction.on_final = std::move(on_final);
@@ -34,7 +47,8 @@ void ClientTransactions::send(Draft request, const Hop& hop, const Options& opti
   transmit(branch, false);
 }
 
-// RFC 3261 17.1.2.2: Timer E doubles from T1 up to T2, and is T2 once a 1xx has come.
+// RFC 3261 17.1.2.2: Timer E doubles from T1 up to T2, and is T2 once a 1xx has come. TCP needs
+// none.
 void ClientTransactions::transmit(std::uint64_t branch, bool again) {
   Transaction& transaction = transactions_.at(branch);
   const Duration t2 = transaction.hop.timers->t2;
@@ -42,20 +56,46 @@ void ClientTransactions::transmit(std::uint64_t branch, bool again) {
     transaction.interval =
         transaction.state == State::proceeding ? t2 : std::min(2 * transaction.interval, t2);
   }
-  transaction.timer_e.start(host_, transaction.interval,
-                            [this, branch] { transmit(branch, true); });
-  transport_.send(transaction.hop, {.method = transaction.method, .retransmission = again},
-                  transaction.request);
+  Hop& hop = transaction.hop;
+  if (hop.carrier == Carrier::udp) {
+    transaction.timer_e.start(host_, transaction.interval,
+                              [this, branch] { transmit(branch, true); });
+  }
+  hop.stream = transport_.send(
+      hop, {.method = transaction.method, .retransmission = again, .keepalive = hop.keepalive},
+      transaction.request);
+  if (hop.stream != StreamId::none) by_stream_.emplace(hop.stream, branch);
+}
+
+ClientTransactions::Transaction ClientTransactions::finish(std::uint64_t branch) {
+  Transaction transaction = std::move(transactions_.extract(branch).mapped());
+  transaction.timer_e.stop();
+  transaction.timer_f_or_k.stop();
+  by_stream_.erase({transaction.hop.stream, branch});
+  return transaction;
 }
 
 void ClientTransactions::time_out(std::uint64_t branch, bool by_timer_f) {
-  const auto node = transactions_.extract(branch);
+  const Transaction transaction = finish(branch);
   if (by_timer_f) {
     host_.report(Step{"timer_f",
                       {"RFC 3261 17.1.2.2", "no final response came within 64*T1"},
-                      node.mapped().method});
+                      transaction.method});
   }
-  node.mapped().on_final(nullptr);
+  transaction.on_final(nullptr);
+}
+
+void ClientTransactions::on_connection_lost(StreamId stream) {
+  // Each callback may end or start other transactions.
+  for (auto at = by_stream_.lower_bound({stream, 0}); at != by_stream_.end() && at->first == stream;
+       at = by_stream_.lower_bound({stream, 0})) {
+    const Transaction transaction = finish(at->second);
+    const SubjectScope scope(host_, transaction.subject);
+    host_.report(Step{"transport_error",
+                      {"RFC 3261 17.1.4", "the request's TCP connection was lost"},
+                      transaction.method});
+    transaction.on_final(nullptr);
+  }
 }
 
 // RFC 3261 17.1.3.
@@ -94,6 +134,10 @@ void ClientTransactions::receive(const Message& response, const Label& label) {
     transaction.state = State::proceeding;
     return;
   }
+  if (transaction.hop.carrier == Carrier::tcp) {  // Timer K is zero.
+    finish(*branch).on_final(&response);
+    return;
+  }
   transaction.state = State::completed;
   std::string().swap(transaction.request);
   transaction.timer_e.stop();
@@ -103,7 +147,10 @@ void ClientTransactions::receive(const Message& response, const Label& label) {
 }
 
 void ClientTransactions::discard_if(const std::function<bool(const Hop&)>& matches) {
-  std::erase_if(transactions_, [&](const auto& entry) { return matches(entry.second.hop); });
+  for (auto next = transactions_.begin(); next != transactions_.end();) {
+    const auto& [branch, transaction] = *next++;
+    if (matches(transaction.hop)) finish(branch);
+  }
 }
 
 }  // namespace imsreg::sip

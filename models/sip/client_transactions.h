@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <map>
+#include <set>
 #include <string>
 
 #include "models/sip/draft.h"
@@ -12,7 +13,8 @@ namespace imsreg::sip {
 // An element's non-INVITE client transactions (RFC 3261 17.1.2).
 class ClientTransactions {
  public:
-  // Called once: with the final response, or with null when none came in time.
+  // Called once: with the final response, or with null when none came in time or the connection
+  // was lost.
   using OnFinal = std::function<void(const Message* response)>;
 
   struct Options {
@@ -32,6 +34,11 @@ class ClientTransactions {
   [[nodiscard]] bool is_repeat(const Message& response) const;
   void receive(const Message& response, const Label& label);
 
+  // RFC 3261 17.1.4.
+  void on_connection_lost(StreamId stream);
+  // The bytes that send() adds to a request.
+  static std::size_t via_size(const Options& options);
+
   // Ends transactions without calling back.
   void discard_if(const std::function<bool(const Hop&)>& matches);
   [[nodiscard]] std::size_t size() const { return transactions_.size(); }
@@ -41,6 +48,7 @@ class ClientTransactions {
 
   struct Transaction {
     State state = State::trying;
+    Subject subject = Subject::none;
     Hop hop;
     std::string method;
     std::string request;
@@ -52,11 +60,13 @@ class ClientTransactions {
 
   [[nodiscard]] std::optional<std::uint64_t> match(const Message& response) const;
   void transmit(std::uint64_t branch, bool again);
+  Transaction finish(std::uint64_t branch);
   void time_out(std::uint64_t branch, bool by_timer_f);
 
   Host& host_;
   Transport& transport_;
   std::map<std::uint64_t, Transaction> transactions_;
+  std::set<std::pair<StreamId, std::uint64_t>> by_stream_;
 };
 
 }  // namespace imsreg::sip

@@ -5,19 +5,65 @@
 namespace imsreg::sip {
 
 CoreStack::CoreStack(Host& host, const net::Address& address, std::string_view host_name,
-                     const Timers& timers)
+                     const Timers& timers, Carrier carrier)
     : host_(host),
       address_(address),
       host_name_(host_name),
       timers_(timers),
-      transactions_(host, *this) {}
+      carrier_(carrier),
+      transactions_(host, *this),
+      connections_(host, Connections::Role::server,
+                   [this](StreamId stream, const Connections::Ends& ends) {
+                     transactions_.client.on_connection_lost(stream);
+                     if (on_lost_) on_lost_(stream, ends);
+                   }) {}
+
+void CoreStack::start() {
+  host_.open_udp(kPort);
+  host_.listen(kPort);
+}
+
+void CoreStack::restart() {
+  transactions_.clear();
+  connections_.clear();
+}
+
+bool CoreStack::on_stream_open(StreamId stream, const net::Endpoint& remote) {
+  if (!connections_.has(stream) && host_.local_endpoint(stream).port != kPort) return false;
+  connections_.on_open(stream, remote);
+  return true;
+}
+
+bool CoreStack::on_stream_data(StreamId stream, ByteView data, const OnRequest& on_request) {
+  if (!connections_.has(stream)) return false;
+  connections_.on_data(stream, data);
+  while (auto arrival = connections_.next(stream)) {
+    if (!arrival->message) continue;
+    const net::Endpoint& source = arrival->ends.remote;
+    if (const Incoming request = receive(std::move(*arrival->message), source, stream)) {
+      on_request(request, source.address);
+    }
+  }
+  return true;
+}
+
+bool CoreStack::on_stream_closed(StreamId stream) {
+  if (!connections_.has(stream)) return false;
+  connections_.on_closed(stream);
+  return true;
+}
+
+Connections& CoreStack::share_connections(Connections::OnLost on_lost) {
+  on_lost_ = std::move(on_lost);
+  return connections_;
+}
 
 Incoming CoreStack::receive(const net::Datagram& datagram) {
   auto message = read_message(host_, datagram.payload);
   return message ? receive(std::move(*message), datagram.source) : nullptr;
 }
 
-Incoming CoreStack::receive(Message message, const net::Endpoint& source) {
+Incoming CoreStack::receive(Message message, const net::Endpoint& source, StreamId stream) {
   const Label label = label_of(message, source.address, 0);
   transactions_.announce(message, label);
   if (!message.is_request()) {
@@ -25,7 +71,7 @@ Incoming CoreStack::receive(Message message, const net::Endpoint& source) {
     return nullptr;
   }
   ReturnPath path = return_path(message, source);
-  return transactions_.server.receive(std::move(message), {path.remote, &timers_},
+  return transactions_.server.receive(std::move(message), hop_back(path.remote, timers_, stream),
                                       std::move(path.via));
 }
 
@@ -33,7 +79,9 @@ std::optional<Hop> CoreStack::hop_to(std::string_view uri) const {
   const auto parsed = parse_uri(uri);
   const auto address = parsed ? resolve(host_, parsed->at.host) : std::nullopt;
   if (!parsed || !address) return std::nullopt;
-  return Hop{{*address, parsed->at.port.value_or(kPort)}, &timers_};
+  return Hop{.remote = {*address, parsed->at.port.value_or(kPort)},
+             .timers = &timers_,
+             .carrier = carrier_};
 }
 
 bool CoreStack::is_own(std::string_view uri) const {
@@ -47,9 +95,20 @@ void CoreStack::send(Draft request, const Hop& hop, Random random,
                             random, std::move(on_final));
 }
 
-void CoreStack::send(const Hop& hop, Label label, std::string_view text) {
-  label.peer = hop.remote.address;
-  send_udp(host_, label, {address_, kPort}, hop.remote, as_bytes(text));
+// RFC 3261 18.2.2: a response takes its request's connection, or a new one if that is gone.
+StreamId CoreStack::send(const Hop& hop, Label label, std::string_view text) {
+  if (hop.carrier == Carrier::udp) {
+    label.peer = hop.remote.address;
+    send_udp(host_, label, {address_, kPort}, hop.remote, as_bytes(text));
+    return StreamId::none;
+  }
+  StreamId stream = hop.stream;
+  if (!connections_.has(stream)) {
+    const SubjectScope shared(host_, Subject::none);
+    stream = connections_.reach({.remote = hop.remote});
+  }
+  connections_.send(stream, label, text);
+  return stream;
 }
 
 }  // namespace imsreg::sip

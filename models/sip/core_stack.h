@@ -2,23 +2,32 @@
 
 #include <string>
 
+#include "models/sip/connections.h"
 #include "models/sip/transactions.h"
 
 namespace imsreg::sip {
 
-// SIP as a network element speaks it to other network elements: in clear, over UDP, on port 5060.
+// SIP as a network element speaks it to other network elements: in clear, on port 5060.
 class CoreStack final : private Transport {
  public:
   // `host_name` and `timers` outlive it.
   CoreStack(Host& host, const net::Address& address, std::string_view host_name,
-            const Timers& timers);
+            const Timers& timers, Carrier carrier = Carrier::udp);
 
-  void start() { host_.open_udp(kPort); }
-  void restart() { transactions_.clear(); }
+  void start();
+  void restart();
 
   // Gives a response to its transaction, and returns a new request. Null for all else.
   Incoming receive(const net::Datagram& datagram);
-  Incoming receive(Message message, const net::Endpoint& source);
+  Incoming receive(Message message, const net::Endpoint& source, StreamId stream = StreamId::none);
+
+  // An element passes on its streams' events. Each returns false if the stream is not SIP's.
+  using OnRequest = std::function<void(const Incoming& request, const net::Address& source)>;
+  bool on_stream_open(StreamId stream, const net::Endpoint& remote);
+  bool on_stream_data(StreamId stream, ByteView data, const OnRequest& on_request);
+  bool on_stream_closed(StreamId stream);
+  // For a P-CSCF, whose port 5060 serves UEs too. `on_lost` hears of every lost connection.
+  Connections& share_connections(Connections::OnLost on_lost);
 
   // The next hop that a URI names; nothing if it does not resolve.
   [[nodiscard]] std::optional<Hop> hop_to(std::string_view uri) const;
@@ -32,13 +41,16 @@ class CoreStack final : private Transport {
   [[nodiscard]] const Transactions& transactions() const { return transactions_; }
 
  private:
-  void send(const Hop& hop, Label label, std::string_view text) override;
+  StreamId send(const Hop& hop, Label label, std::string_view text) override;
 
   Host& host_;
   net::Address address_;
   std::string_view host_name_;
   const Timers& timers_;
+  Carrier carrier_;
   Transactions transactions_;
+  Connections connections_;
+  Connections::OnLost on_lost_;
 };
 
 }  // namespace imsreg::sip

@@ -54,6 +54,7 @@ constexpr std::array kNames{
     Name{Header::supported, "Supported", 'k'},
     Name{Header::to, "To", 't'},
     Name{Header::unsupported, "Unsupported"},
+    Name{Header::user_agent, "User-Agent"},
     Name{Header::via, "Via", 'v'},
     Name{Header::warning, "Warning"},
     Name{Header::www_authenticate, "WWW-Authenticate"},

@@ -46,6 +46,7 @@ enum class Header : std::uint8_t {
   supported,
   to,
   unsupported,
+  user_agent,
   via,
   warning,
   www_authenticate,

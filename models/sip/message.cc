@@ -7,7 +7,6 @@
 namespace imsreg::sip {
 namespace {
 
-constexpr auto npos = std::string_view::npos;
 constexpr std::string_view kVersion = "SIP/2.0";
 constexpr std::size_t kMaxSize = 1 << 20;
 constexpr std::size_t kUsualFields = 24;

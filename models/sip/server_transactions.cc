@@ -39,15 +39,11 @@ Incoming ServerTransactions::receive(Message request, const Hop& hop, std::strin
   const std::uint64_t key = key_of(request);
   auto& transaction = transactions_[key];
   if (transaction) {
-    if (transaction->status != 0) {
-      transport_.send(
-          transaction->hop,
-          {.method = request.method(), .status = transaction->status, .retransmission = true},
-          transaction->response);
-    }
+    if (transaction->status != 0) transmit(*transaction, request.method(), true);
     return nullptr;
   }
-  transaction = std::make_shared<Transaction>(Transaction{.owner = this, .hop = hop});
+  transaction = std::make_shared<Transaction>(
+      Transaction{.owner = this, .hop = hop, .reliable = hop.carrier == Carrier::tcp});
   auto incoming = std::make_shared<Request>(std::move(request), std::move(via), key,
                                             host_.random("request").fork(key), transaction);
   if (!is_well_formed(incoming->message())) {
@@ -56,6 +52,16 @@ Incoming ServerTransactions::receive(Message request, const Hop& hop, std::strin
     return nullptr;
   }
   return incoming;
+}
+
+void ServerTransactions::transmit(const Transaction& transaction, std::string_view method,
+                                  bool again) {
+  transport_.send(transaction.hop,
+                  {.method = method,
+                   .status = transaction.status,
+                   .retransmission = again,
+                   .keepalive = transaction.hop.keepalive},
+                  transaction.response);
 }
 
 void ServerTransactions::discard_if(const std::function<bool(const Hop&)>& matches) {
@@ -91,18 +97,21 @@ Draft Request::response(std::uint32_t status) const {
   return draft;
 }
 
-// RFC 3261 17.2.2: Timer J keeps the response for retransmissions of the request.
+// RFC 3261 17.2.2: Timer J keeps the response for retransmissions of the request, which only
+// UDP has.
 void Request::respond(const Draft& response) {
   const auto transaction = transaction_.lock();
   if (!transaction || transaction->status != 0) return;
   ServerTransactions* owner = transaction->owner;
   transaction->status = response.status();
   transaction->response = response.text();
-  transaction->timer_j.start(owner->host_, transaction->hop.timers->t1_times_64(),
-                             [owner, key = key_] { owner->transactions_.erase(key); });
-  owner->transport_.send(transaction->hop,
-                         {.method = message_.method(), .status = response.status()},
-                         transaction->response);
+  if (transaction->reliable) {
+    owner->transactions_.erase(key_);
+  } else {
+    transaction->timer_j.start(owner->host_, transaction->hop.timers->t1_times_64(),
+                               [owner, key = key_] { owner->transactions_.erase(key); });
+  }
+  owner->transmit(*transaction, message_.method(), false);
 }
 
 void Request::reject(const Draft& response, const Cause& cause) {

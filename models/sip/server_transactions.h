@@ -36,10 +36,13 @@ class ServerTransactions {
   struct Transaction {
     ServerTransactions* owner = nullptr;
     Hop hop;
+    bool reliable = false;
     std::uint32_t status = 0;  // Of the final response, once there is one.
     std::string response;
     Timer timer_j;
   };
+
+  void transmit(const Transaction& transaction, std::string_view method, bool again);
 
   Host& host_;
   Transport& transport_;

@@ -9,6 +9,8 @@
 // strings. Views point into the text that was passed in.
 namespace imsreg::sip {
 
+inline constexpr auto npos = std::string_view::npos;
+
 bool is_token(std::string_view text);
 
 // The position of the first `wanted` outside quotes and angle brackets, or npos.

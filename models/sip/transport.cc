@@ -25,8 +25,9 @@ void discard(Host& host, const Label& label, DropReason reason, const Cause& cau
 }
 
 std::optional<net::Address> resolve(const Host& host, std::string_view name) {
-  const auto literal = net::Address::parse(name);
-  return literal ? literal : host.resolve(name);
+  if (const auto literal = net::Address::parse(name)) return literal;
+  const auto element = host.resolve(name);
+  return element ? element : host.resolve_ue(name);
 }
 
 }  // namespace imsreg::sip

@@ -8,7 +8,6 @@
 namespace imsreg::sip {
 namespace {
 
-constexpr auto npos = std::string_view::npos;
 constexpr std::string_view kSpace = " \t\r\n";
 
 bool is_host(std::string_view host) {

@@ -7,19 +7,22 @@
 #include "models/aka/usim.h"
 #include "models/ipsec/suite.h"
 #include "models/net/address.h"
+#include "models/sip/carrier.h"
 #include "models/sip/timers.h"
 
 namespace imsreg::ue {
 
 enum class Access : std::uint8_t { cellular, fixed, nass };
 
-// `automatic` is STUN when the P-CSCF accepts keep-alives behind a NAT, and none otherwise.
-enum class KeepaliveMethod : std::uint8_t { automatic, none, stun, natt };
+// `automatic` is STUN, or CRLF over TCP, where a NAT or a Flow-Timer calls for keep-alives. With
+// `options` the UE sends none, and the P-CSCF does.
+enum class KeepaliveMethod : std::uint8_t { automatic, none, stun, crlf, natt, options };
 
 // RFC 5626 4.5: after n failures in a row the UE waits between W/2 and W, where W is
 // min(max, base * 2^n).
 struct Backoff {
   Duration base = 30s;
+  Duration base_with_a_flow = 90s;  // While another of its flows works.
   Duration max = 1800s;
 };
 
@@ -30,7 +33,11 @@ struct Config {
   sip::TimerTable timers;
   Access access = Access::cellular;
   bool subscribe = true;
+  sip::Carrier transport = sip::Carrier::udp;
   bool outbound = false;
+  std::uint32_t flows = 1;  // More only with outbound.
+  // Its unprotected REGISTER is padded to this many bytes, and its other requests by as much.
+  std::uint32_t register_size = 0;
   KeepaliveMethod keepalive = KeepaliveMethod::automatic;
   std::vector<ipsec::Suite> algorithms;
   bool udp_encapsulation = true;  // Whether UDP-enc-tun is offered beside transport mode.
@@ -48,6 +55,7 @@ struct Member {
   Time start{};
   Duration expires = 600000s;
   std::optional<Duration> keepalive_interval;  // Exact; without it, the standard's value.
+  std::string fqdn;  // If any, it stands for the address in Via and Contact.
 };
 
 }  // namespace imsreg::ue

@@ -1,5 +1,7 @@
 #include "models/ue/flow.h"
 
+#include <utility>
+
 #include "models/ipsec/sec_agree.h"
 #include "models/ipsec/send.h"
 #include "models/ipsec/set_list.h"
@@ -7,10 +9,6 @@
 
 namespace imsreg::ue {
 namespace {
-
-// Values of Hop::flow. Hop::set is the number of the set that a request began on.
-constexpr std::uint64_t kRegister = 1;  // Stays on that set, or in clear.
-constexpr std::uint64_t kOther = 2;     // Moves to the set in use once that one is gone.
 
 // TS 33.203 M.7.1 rule 6: at random, from many. These are RFC 6335's dynamic ports.
 constexpr std::uint16_t kLowestPort = 49152;
@@ -20,21 +18,30 @@ std::string_view access_network_info(Access access) {
                                     : "ADSL";
 }
 
+// Flow n starts at the nth P-CSCF and falls back to those that no other flow starts at.
+std::uint32_t first_pcscf(const Config& config, std::uint32_t flow) {
+  return (flow - 1) % static_cast<std::uint32_t>(config.pcscfs.size());
+}
+
 }  // namespace
 
-Flow::Flow(Device& device, Listener& listener)
+Flow::Flow(Device& device, std::uint32_t number, Listener& listener)
     : device_(device),
       listener_(listener),
-      sets_(device.host, [this](std::uint32_t number) { listener_.on_set_expired(number); }),
-      transactions_(device.host, *this) {}
+      sets_(device.host, *this),
+      transactions_(device.host, *this),
+      number_(number),
+      pcscf_(first_pcscf(device.config, number)) {}
 
 net::Address Flow::pcscf() const {
   return device_.host.resolve(device_.config.pcscfs[pcscf_]).value_or(net::Address());
 }
 
 bool Flow::try_next_pcscf() {
-  pcscf_ = (pcscf_ + 1) % static_cast<std::uint32_t>(device_.config.pcscfs.size());
-  return pcscf_ != 0;
+  pcscf_ += device_.config.flows;
+  if (pcscf_ < device_.config.pcscfs.size()) return true;
+  pcscf_ = first_pcscf(device_.config, number_);
+  return false;
 }
 
 // TS 33.203 7.1 and 7.4.
@@ -63,12 +70,11 @@ void Flow::send(sip::Draft request, Set* set, std::string_view via_params,
                 sip::ClientTransactions::OnFinal on_final) {
   const bool registering = request.method() == "REGISTER";
   request.add(sip::Header::p_access_network_info, access_network_info(device_.config.access));
-  const net::Endpoint local =
-      set != nullptr ? set->sas.local_server() : net::Endpoint{device_.member.address, sip::kPort};
-  const sip::Hop hop{{pcscf(), sip::kPort},
-                     &device_.timers(),
-                     registering ? kRegister : kOther,
-                     set != nullptr ? set->number : 0};
+  const std::string sent_by = device_.host_port(
+      set != nullptr ? set->sas.local_server() : net::Endpoint{device_.member.address, sip::kPort});
+  const sip::ClientTransactions::Options via{.sent_by = sent_by, .via_params = via_params};
+  pad(request, set, via);
+  if (set != nullptr && registering) listen_for(*set);
   if (set != nullptr && !registering) {
     ++set->transactions;
     on_final = [this, number = set->number,
@@ -77,25 +83,64 @@ void Flow::send(sip::Draft request, Set* set, std::string_view via_params,
       next(response);
     };
   }
-  transactions_.client.send(std::move(request), hop,
-                            {.sent_by = local.text(), .via_params = via_params},
-                            Random(device_.random.next()), std::move(on_final));
+  transactions_.client.send(std::move(request),
+                            {.remote = {pcscf(), sip::kPort},
+                             .timers = &device_.timers(),
+                             .flow = registering ? kRegister : kOther,
+                             .set = set != nullptr ? set->number : 0,
+                             .carrier = device_.config.transport},
+                            via, Random(device_.random.next()), std::move(on_final));
 }
 
-void Flow::send(const sip::Hop& hop, Label label, std::string_view text) {
-  label.peer = hop.remote.address;
-  if (hop.flow == kRegister && hop.set == 0) {
-    send_udp(device_.host, label, {device_.member.address, sip::kPort}, hop.remote, as_bytes(text));
-    return;
+// One User-Agent stands in for the feature tags and long lists that make a handset's requests
+// large.
+void Flow::pad(sip::Draft& request, const Set* set, const sip::ClientTransactions::Options& via) {
+  if (device_.config.register_size == 0) return;
+  if (set == nullptr && padding_ == 0) {
+    const std::size_t size = request.text().size() + sip::ClientTransactions::via_size(via) +
+                             std::string_view("User-Agent: \r\n").size();
+    padding_ = static_cast<std::uint32_t>(
+        std::max<std::size_t>(device_.config.register_size, size) - size);
   }
+  if (padding_ != 0) request.add(sip::Header::user_agent, std::string(padding_, 'x'));
+}
+
+// TS 33.203 7.1: the P-CSCF may open a connection to port_us.
+void Flow::listen_for(const Set& set) {
+  if (device_.config.transport == sip::Carrier::udp) return;
+  Host& host = device_.host;
+  if (listener_at_port_us_ != StreamId::none) {
+    if (host.local_endpoint(listener_at_port_us_) == set.sas.local_server()) return;
+    host.forget(listener_at_port_us_);
+  }
+  listener_at_port_us_ = host.listen_protected(set.sas.local_server());
+}
+
+StreamId Flow::send(const sip::Hop& hop, Label label, std::string_view text) {
+  label.peer = hop.remote.address;
+  const bool clear = hop.flow == kRegister && hop.set == 0;
   Set* set = sets_.find(hop.set);
   if (set == nullptr && hop.flow == kOther) set = set_in_use();
-  if (set != nullptr) {
-    transmit(label, as_bytes(text), *set);
-  } else {
+  if (set == nullptr && !clear) {
     sip::discard(device_.host, label, DropReason::no_sa,
                  {"TS 33.203 7.4.1a", "no set is left to protect this message"});
+    return StreamId::none;
   }
+  if (hop.carrier == sip::Carrier::tcp) {
+    StreamId stream = hop.stream;  // RFC 3261 18.2.2: a response takes its request's connection.
+    if (!connections().has(stream)) {
+      stream = clear ? connections().reach({.remote = hop.remote})
+                     : ipsec::reach(connections(), set->sas, set->number);
+    }
+    connections().send(stream, label, text);
+    return stream;
+  }
+  if (clear) {
+    send_udp(device_.host, label, {device_.member.address, sip::kPort}, hop.remote, as_bytes(text));
+  } else {
+    transmit(label, as_bytes(text), *set);
+  }
+  return StreamId::none;
 }
 
 void Flow::transmit(Label label, ByteView message, Set& set) {
@@ -122,73 +167,41 @@ void Flow::send_natt() {
            Octets<1>{0xff});
 }
 
-void Flow::receive(const net::Datagram& datagram) {
-  Host& host = device_.host;
-  const auto spi = ipsec::spi_of(datagram);
-  if (!spi) {
-    receive_sip(datagram, nullptr);
-    return;
-  }
-  Set* set = sets_.find_by_spi(*spi);
-  if (set == nullptr) {
-    host.report(Dropped{DropReason::no_sa, {"RFC 4303 3.4.2", "no SA here has this SPI"}});
-    return;
-  }
-  const auto opened = set->sas.unprotect(datagram);
-  if (const auto* dropped = std::get_if<Dropped>(&opened)) {
-    host.report(*dropped);
-    return;
-  }
-  const auto& inner = std::get<net::Datagram>(opened);
-  if (stun::looks_like_stun(inner.payload)) {
-    listener_.on_stun(inner, set->number);
-  } else {
-    receive_sip(inner, set);
+// RFC 5626 4.4.1.
+void Flow::send_ping() {
+  const Set& set = *set_in_use();
+  connections().send(ipsec::reach(connections(), set.sas, set.number), {Protocol::crlf, "ping"},
+                     sip::kPing);
+}
+
+std::optional<net::Datagram> Flow::protect_segment(const net::Datagram& segment) {
+  Set* set = sets_.find_by_ends(segment.source, segment.destination);
+  if (set == nullptr || !set->sas.can_send()) return std::nullopt;
+  last_sent_ = device_.host.now();
+  return set->sas.protect(segment);
+}
+
+sip::Connections& Flow::connections() {
+  if (connections_) return *connections_;
+  connections_ = std::make_unique<sip::Connections>(
+      device_.host, sip::Connections::Role::client,
+      [this](StreamId stream, const sip::Connections::Ends& ends) {
+        transactions_.client.on_connection_lost(stream);
+        const Set* set = set_in_use();
+        if (set != nullptr && set->number == ends.sa) listener_.on_connection_lost();
+      });
+  return *connections_;
+}
+
+void Flow::on_set_deleted(const Set& set) {
+  if (!connections_) return;
+  for (const StreamId stream : ipsec::connections_of(*connections_, set.sas)) {
+    connections_->forget(stream);
   }
 }
 
-void Flow::receive_sip(const net::Datagram& datagram, Set* set) {
-  auto message = sip::read_message(device_.host, datagram.payload);
-  if (!message) return;
-  const Label label =
-      sip::label_of(*message, datagram.source.address, set != nullptr ? set->number : 0);
-  if (!is_on_right_set(*message, set)) {
-    if (set == nullptr) {
-      sip::discard(device_.host, label, DropReason::unprotected,
-                   {"K.2.1.4", "only the response to an unprotected REGISTER may come in clear"});
-    } else {
-      sip::discard(device_.host, label, DropReason::wrong_sa,
-                   {"TS 33.203 7.4.1a", "this set is not the one that should protect the message"});
-    }
-    return;
-  }
-  transactions_.announce(*message, label);
-  if (set != nullptr) sets_.on_sip_message(*set);
-  if (!message->is_request()) {
-    transactions_.client.receive(*message, label);
-    return;
-  }
-  // Responses leave by port_uc for port_ps, whatever the Via says (TS 33.203 7.1).
-  std::string via = sip::return_path(*message, datagram.source).via;
-  const sip::Hop hop{datagram.source, &device_.timers(), kOther};
-  if (const auto request = transactions_.server.receive(std::move(*message), hop, std::move(via))) {
-    listener_.on_request(*request);
-  }
-}
-
-// TS 33.203 7.4.1a.
-bool Flow::is_on_right_set(const sip::Message& message, const Set* set) {
-  const std::uint32_t number = set != nullptr ? set->number : 0;
-  if (message.is_request() || message.method() != "REGISTER") {
-    return set != nullptr && set->state != SaState::temporary;
-  }
-  // A response that nothing waits for is the transaction layer's to drop or absorb.
-  const sip::Hop* hop = transactions_.client.hop_of(message);
-  if (hop == nullptr || hop->set == number || transactions_.client.is_repeat(message)) return true;
-  // A failed authentication is reported the way its first REGISTER went.
-  const Set* sent_on = sets_.find(hop->set);
-  return message.status() >= 300 && message.status() != 401 && sent_on != nullptr &&
-         sent_on->state == SaState::temporary && sent_on->initiator == number;
+void Flow::close_clear_connection() {
+  if (connections_) connections_->close(connections_->find(0, {pcscf(), sip::kPort}));
 }
 
 void Flow::abandon_register() {
@@ -197,7 +210,11 @@ void Flow::abandon_register() {
 
 void Flow::close(const Cause& cause) {
   transactions_.clear();
+  close_clear_connection();
   sets_.clear(cause);
+  if (listener_at_port_us_ != StreamId::none) {
+    device_.host.forget(std::exchange(listener_at_port_us_, StreamId::none));
+  }
 }
 
 }  // namespace imsreg::ue

@@ -6,9 +6,12 @@
 namespace imsreg::ue {
 namespace {
 
+// With no `transport` parameter the P-CSCF chooses by size (RFC 3261 18.1.1).
 std::string contact_uri(const Device& device, const net::Endpoint& at) {
   const std::string_view impi = device.member.impi;
-  return cat("sip:", impi.substr(0, impi.find('@')), '@', at.text());
+  std::string uri = cat("sip:", impi.substr(0, impi.find('@')), '@', device.host_port(at));
+  if (device.config.transport == sip::Carrier::automatic) return uri;
+  return uri + (device.config.transport == sip::Carrier::tcp ? ";transport=tcp" : ";transport=udp");
 }
 
 // RFC 5626 4.1: it never changes, not even with a restart.
@@ -30,9 +33,9 @@ std::string registered_contact(const Device& device, const Set* set) {
       device, {device.member.address, set != nullptr ? set->sas.local_server().port : sip::kPort});
 }
 
-std::string register_contact(const Device& device, const Set* set) {
+std::string register_contact(const Device& device, const Set* set, std::uint32_t reg_id) {
   std::string contact = cat('<', registered_contact(device, set), '>');
-  if (device.config.outbound) contact += cat(instance(device), ";reg-id=1");
+  if (reg_id != 0) contact += cat(instance(device), ";reg-id=", reg_id);
   return contact;
 }
 

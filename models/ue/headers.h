@@ -12,8 +12,8 @@ namespace imsreg::ue {
 // The URI that the UE registers: its own address, private behind a NAT, with port_us once it has
 // SAs (K.2.1.2.2, K.2.1.2.4).
 std::string registered_contact(const Device& device, const Set* set);
-// The whole Contact of a REGISTER, less the expiry.
-std::string register_contact(const Device& device, const Set* set);
+// The whole Contact of a REGISTER, less the expiry. `reg_id` is 0 without outbound.
+std::string register_contact(const Device& device, const Set* set, std::uint32_t reg_id);
 // The Contact of a dialog: the public address and port_us (K.2.1.2.3).
 std::string dialog_contact(const Device& device, const Set& set);
 

@@ -1,11 +1,13 @@
 #include "models/ue/identities.h"
 
+#include <algorithm>
+
 #include "models/regevent/subscriber.h"
 
 namespace imsreg::ue {
 
-Identities::Identities(Device& device, std::function<void()> on_due)
-    : host_(device.host), on_due_(std::move(on_due)) {
+Identities::Identities(Device& device, Listener& listener)
+    : host_(device.host), listener_(listener) {
   for (const std::string& uri : device.member.identities) named(uri);
 }
 
@@ -26,24 +28,31 @@ const Identity* Identities::first_registered() const {
 // 5.1.1.4.1.
 void Identities::set_expiry(Identity& identity, Duration expiry, const Cause& cause,
                             std::optional<Time> began) {
+  identity.refusals = 0;
   identity.refresh.start(host_, regevent::refresh_delay(expiry), [this, &identity] {
     host_.report(Step{"refresh_due",
                       {"5.1.1.4.1",
                        "a registration is refreshed 600 s before its end, or halfway "
                        "if it lasts 1200 s or less"},
                       identity.uri});
-    if (!identity.next) identity.next = Purpose::bind;
-    on_due_();
+    on_due(identity);
   });
   identity.expiry.start(host_, expiry, [this, &identity] {
-    host_.report(RegistrationChanged{RegistrationState::unregistered,
-                                     identity.uri,
-                                     std::nullopt,
-                                     {"5.1.1.4.1", "the registration was not refreshed in time"}});
-    on_due_();
+    report_unregistered(identity, {"5.1.1.4.1", "the registration was not refreshed in time"});
+    listener_.on_due();
   });
   host_.report(RegistrationChanged{RegistrationState::registered, identity.uri,
                                    host_.now() + expiry, cause, began});
+}
+
+void Identities::retry_after(Identity& identity, Duration wait) {
+  identity.refresh.start(host_, wait, [this, &identity] { on_due(identity); });
+}
+
+// It takes the place of a waiting fetch, whose answer it brings too.
+void Identities::on_due(Identity& identity) {
+  if (identity.wanted) identity.next = Purpose::bind;
+  listener_.on_due();
 }
 
 void Identities::unregister_if(const Test& matches, const Cause& cause) {
@@ -51,6 +60,20 @@ void Identities::unregister_if(const Test& matches, const Cause& cause) {
     if (!identity.registered() || !matches(identity)) continue;
     identity.refresh.stop();
     identity.expiry.stop();
+    report_unregistered(identity, cause);
+  }
+}
+
+bool Identities::is_registered(std::string_view uri) const {
+  return std::any_of(identities_.begin(), identities_.end(),
+                     [&](const Identity& each) { return each.uri == uri && each.registered(); });
+}
+
+// An identity is registered for as long as one flow has it.
+void Identities::report_unregistered(const Identity& identity, const Cause& cause) {
+  if (listener_.is_registered_elsewhere(identity.uri)) {
+    host_.report(Step{"binding_removed", cause, identity.uri});
+  } else {
     host_.report(
         RegistrationChanged{RegistrationState::unregistered, identity.uri, std::nullopt, cause});
   }

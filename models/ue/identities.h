@@ -18,32 +18,45 @@ struct Identity {
   // `uri` where that is barred (5.1.1.2.1).
   std::string default_uri;
   bool barred = false;
-  Timer refresh;
+  unsigned refusals = 0;  // In a row.
+  Timer refresh;          // Until its next REGISTER, also after a refusal.
   Timer expiry;
 
   [[nodiscard]] bool registered() const { return expiry.running(); }
 };
 
-// The registration state of a UE's identities, by its own view.
+// The registration state of a UE's identities over one flow, by its own view.
 class Identities {
  public:
   using Test = std::function<bool(const Identity&)>;
 
-  // `on_due` is called when a refresh falls due or a registration expires.
-  Identities(Device& device, std::function<void()> on_due);
+  class Listener {
+   public:
+    virtual ~Listener() = default;
+    // A refresh has fallen due, or a registration has expired.
+    virtual void on_due() = 0;
+    [[nodiscard]] virtual bool is_registered_elsewhere(std::string_view uri) const = 0;
+  };
+
+  Identities(Device& device, Listener& listener);
 
   std::list<Identity>& all() { return identities_; }
   // Adds the identity if it is new.
   Identity& named(std::string_view uri);
   [[nodiscard]] const Identity* first_registered() const;
+  [[nodiscard]] bool is_registered(std::string_view uri) const;
 
   void set_expiry(Identity& identity, Duration expiry, const Cause& cause,
                   std::optional<Time> began = std::nullopt);
+  void retry_after(Identity& identity, Duration wait);
   void unregister_if(const Test& matches, const Cause& cause);
 
  private:
+  void on_due(Identity& identity);
+  void report_unregistered(const Identity& identity, const Cause& cause);
+
   Host& host_;
-  std::function<void()> on_due_;
+  Listener& listener_;
   std::list<Identity> identities_;
 };
 

@@ -9,22 +9,48 @@ constexpr std::uint8_t kTransmissions = 7;
 constexpr int kLastWaitInRtos = 16;
 
 constexpr Duration kNattIdle = 20s;  // RFC 3948 4.
+constexpr Duration kPongDue = 10s;   // RFC 5626 4.4.1.
+
+Step started(KeepaliveMethod method) {
+  constexpr std::string_view kName = "keepalive_started";
+  if (method == KeepaliveMethod::stun) {
+    return {kName, {"K.2.1.5", "STUN requests will keep the flow open"}, "stun"};
+  }
+  if (method == KeepaliveMethod::crlf) {
+    return {kName, {"RFC 5626 4.4.1", "pings on the connection will keep the flow open"}, "crlf"};
+  }
+  return {kName,
+          {"RFC 3948 4",
+           "one byte will keep the NAT open, but nothing answers it, so it cannot "
+           "show that the flow is dead"},
+          "natt"};
+}
 
 }  // namespace
 
+// K.2.1.5 and RFC 5626 4.4. A method that the UE is configured with needs no negotiation.
+KeepaliveMethod Keepalive::choose(const sip::Message& ok, bool keep) const {
+  const Config& config = device_.config;
+  const ipsec::SaParameters& sas = flow_.set_in_use()->sas.parameters();
+  if (config.keepalive == KeepaliveMethod::automatic) {
+    const bool behind_nat = sas.local_address != device_.member.address;
+    const bool supported = keep || ok.lists(sip::Header::require, "outbound");
+    if (!(behind_nat && supported) && !ok.has(sip::Header::flow_timer))
+      return KeepaliveMethod::none;
+    return config.transport == sip::Carrier::tcp ? KeepaliveMethod::crlf : KeepaliveMethod::stun;
+  }
+  // RFC 3948's exist only where ESP travels in UDP.
+  const bool useless = config.keepalive == KeepaliveMethod::natt && sas.mode == ipsec::Mode::trans;
+  return useless || config.keepalive == KeepaliveMethod::options ? KeepaliveMethod::none
+                                                                 : config.keepalive;
+}
+
 void Keepalive::negotiate(const sip::Message& ok) {
-  const Set* set = flow_.set_in_use();
-  const bool behind_nat = set != nullptr && set->sas.parameters().mode == ipsec::Mode::udp_enc_tun;
   const auto keep = sip::parse_seconds(
       sip::parse_via(ok.first(sip::Header::via)).value_or(sip::Via{}).params.get("keep"));
-
-  KeepaliveMethod method = device_.config.keepalive;
-  if (method == KeepaliveMethod::automatic) {
-    method = behind_nat && keep ? KeepaliveMethod::stun : KeepaliveMethod::none;
-  } else if (method == KeepaliveMethod::natt && !behind_nat) {
-    method = KeepaliveMethod::none;  // RFC 3948's exist only where ESP travels in UDP.
-  }
-  recommended_ = keep.value_or(Duration::zero());
+  recommended_ = sip::parse_seconds(ok.value(sip::Header::flow_timer)).value_or(keep.value_or(0s));
+  const KeepaliveMethod method =
+      flow_.set_in_use() != nullptr ? choose(ok, keep.has_value()) : KeepaliveMethod::none;
   if (method == method_) return;
   stop();
   method_ = method;
@@ -33,10 +59,7 @@ void Keepalive::negotiate(const sip::Message& ok) {
         Step{"keepalive_stopped", {"RFC 6223 4.2.2", "the P-CSCF no longer accepts keep-alives"}});
     return;
   }
-  device_.host.report(
-      method == KeepaliveMethod::stun
-          ? Step{"keepalive_started", {"K.2.1.5", "STUN requests will keep the flow open"}, "stun"}
-          : Step{"keepalive_started", {"RFC 3948 4", "one byte will keep the NAT open"}, "natt"});
+  device_.host.report(started(method));
   due_.start(device_.host, next_interval(), [this] { on_due(); });
 }
 
@@ -44,17 +67,18 @@ void Keepalive::stop() {
   method_ = KeepaliveMethod::none;
   transmissions_ = 0;
   due_.stop();
-  retransmission_.stop();
+  answer_due_.stop();
 }
 
-// RFC 5626 4.4.2, and RFC 6223 5 when the P-CSCF gave a value.
+// RFC 5626 4.4.1 and 4.4.2; RFC 5626 4.4 and RFC 6223 5 when the P-CSCF gave a value.
 Duration Keepalive::next_interval() {
   if (device_.member.keepalive_interval) return *device_.member.keepalive_interval;
   if (method_ == KeepaliveMethod::natt) return flow_.last_sent() + kNattIdle - device_.host.now();
   if (recommended_ > Duration::zero()) {
     return device_.jitter.between(recommended_ / 5 * 4, recommended_);
   }
-  return device_.jitter.between(24s, 29s);
+  return method_ == KeepaliveMethod::crlf ? device_.jitter.between(95s, 120s)
+                                          : device_.jitter.between(24s, 29s);
 }
 
 void Keepalive::on_due() {
@@ -70,8 +94,16 @@ void Keepalive::on_due() {
     }
   } else if (transmissions_ == 0) {
     device_.host.report(KeptAlive{KeepaliveState::sent});
-    device_.random.fill(transaction_);
-    transmit_stun();
+    if (method_ == KeepaliveMethod::stun) {
+      device_.random.fill(transaction_);
+      transmit_stun();
+    } else {
+      transmissions_ = 1;
+      flow_.send_ping();
+      answer_due_.start(device_.host, kPongDue, [this] {
+        listener_.on_flow_failed({"RFC 5626 4.4.1", "no pong came within 10 s of the ping"});
+      });
+    }
   }
   due_.start(device_.host, next_interval(), [this] { on_due(); });
 }
@@ -84,7 +116,7 @@ void Keepalive::transmit_stun() {
   flow_.send_stun(stun::binding_request(transaction_), transmissions_ > 0);
   ++transmissions_;
   const int rtos = transmissions_ == kTransmissions ? kLastWaitInRtos : 1 << (transmissions_ - 1);
-  retransmission_.start(device_.host, rtos * kRto, [this] { transmit_stun(); });
+  answer_due_.start(device_.host, rtos * kRto, [this] { transmit_stun(); });
 }
 
 // RFC 5626 4.4.2.
@@ -96,22 +128,30 @@ void Keepalive::on_stun(const net::Datagram& inner, std::uint32_t set) {
     return;
   }
   const Label label{Protocol::stun, stun::name(message->kind), 0, inner.source.address, set};
-  if (transmissions_ == 0 || message->id != transaction_) {
+  if (method_ != KeepaliveMethod::stun || transmissions_ == 0 || message->id != transaction_) {
     sip::discard(host, label, DropReason::no_transaction,
                  {"RFC 5389 7.3", "no STUN request is waiting for this response"});
     return;
   }
   host.report(Received{label, inner.payload});
-  transmissions_ = 0;
-  retransmission_.stop();
   if (message->kind == stun::Kind::error) {
     listener_.on_flow_failed({"RFC 5626 4.4.2", "the STUN request was answered with an error"});
   } else if (message->mapped != inner.destination) {
     listener_.on_flow_failed({"K.2.1.5", "the STUN response shows a new public address"});
   } else {
-    host.report(KeptAlive{KeepaliveState::answered});
-    listener_.on_keepalive_answered();
+    on_answered();
   }
+}
+
+void Keepalive::on_pong() {
+  if (method_ == KeepaliveMethod::crlf && transmissions_ != 0) on_answered();
+}
+
+void Keepalive::on_answered() {
+  transmissions_ = 0;
+  answer_due_.stop();
+  device_.host.report(KeptAlive{KeepaliveState::answered});
+  listener_.on_keepalive_answered();
 }
 
 }  // namespace imsreg::ue

@@ -57,17 +57,20 @@ void Procedure::send(Set* set) {
     request.add(Header::expires, "0");
   } else if (goal_.purpose != Purpose::fetch) {
     const auto seconds = goal_.purpose == Purpose::bind ? whole_seconds(goal_.expires) : 0;
-    request.add(Header::contact, cat(register_contact(device_, set), ";expires=", seconds));
+    request.add(Header::contact,
+                cat(register_contact(device_, set, goal_.outbound ? flow_.number() : 0),
+                    ";expires=", seconds));
   }
   request.add(Header::authorization, authorization_);
-  request.add(Header::supported, config.outbound ? "path, outbound, sec-agree" : "path, sec-agree");
+  request.add(Header::supported, goal_.outbound ? "path, outbound, sec-agree" : "path, sec-agree");
   request.add(Header::security_client,
               ipsec::write_security_client(config.algorithms, modes(), offer_));
   add_sec_agree(request, set);
 
   carrier_ = set != nullptr ? set->number : 0;
-  const bool offer_keep =
-      goal_.purpose == Purpose::bind && config.keepalive != KeepaliveMethod::none;
+  const bool offer_keep = goal_.purpose == Purpose::bind &&
+                          config.keepalive != KeepaliveMethod::none &&
+                          config.keepalive != KeepaliveMethod::options;
   flow_.send(std::move(request), set, offer_keep ? ";rport;keep" : ";rport",
              [this](const sip::Message* response) { on_response(response); });
 }
@@ -75,7 +78,7 @@ void Procedure::send(Set* set) {
 void Procedure::on_response(const sip::Message* response) {
   if (response == nullptr) {
     fail({.kind = Outcome::Kind::timeout,
-          .cause = {"RFC 3261 17.1.2.2", "the REGISTER went unanswered until Timer F"}});
+          .cause = {"RFC 3261 8.1.3.1", "no response to the REGISTER came"}});
   } else if (response->status() == 401) {
     on_401(*response);
   } else if (response->is_success()) {
@@ -107,11 +110,13 @@ void Procedure::on_401(const sip::Message& challenge) {
     return;
   }
 
-  // K.2.1.2.2: in an unprotected 401, `received` is the public address.
+  // K.2.1.2.2: in an unprotected 401, `received` is the public address. A UE without UDP
+  // encapsulation does not follow annex K, and never looks.
   net::Address address = device_.member.address;
   if (const Set* carrier = flow_.sets().find(carrier_)) {
     address = carrier->sas.parameters().local_address;
-  } else if (const auto via = sip::parse_via(challenge.first(Header::via))) {
+  } else if (const auto via = sip::parse_via(challenge.first(Header::via));
+             via && device_.config.udp_encapsulation) {
     address = net::Address::parse(via->params.get("received")).value_or(address);
   }
   const bool behind_nat = address != device_.member.address;
@@ -194,6 +199,7 @@ void Procedure::fail(Outcome outcome) {
 }
 
 void Procedure::finish(Outcome outcome) {
+  flow_.close_clear_connection();
   outcome.answered_challenge = answered_challenges_ > 0;
   const OnDone on_done = std::move(on_done_);
   on_done(outcome);

@@ -20,7 +20,7 @@ struct RegistrarState {
 struct Outcome {
   enum class Kind : std::uint8_t {
     response,            // A final response other than 401.
-    timeout,             // Timer F, or the end of the set that the REGISTER was on.
+    timeout,             // Timer F, a lost connection, or the end of the REGISTER's set.
     no_security_server,  // 5.1.1.5.1 has the UE start again.
     unusable_challenge,
     invalid_challenges,  // More of them in a row than the UE answers.
@@ -42,6 +42,7 @@ class Procedure {
     std::string_view identity;  // Outlives the procedure.
     Duration expires{};
     bool unprotected = false;  // Otherwise the flow has a set in use.
+    bool outbound = false;
   };
   // May destroy the procedure.
   using OnDone = std::function<void(const Outcome&)>;

@@ -14,7 +14,7 @@ using When = Reaction::When;
 // many such attempts, plus one per P-CSCF, the back-off applies.
 constexpr std::size_t kHurriedAttempts = 2;
 
-Reaction react_to_response(const sip::Message& response, bool unprotected, bool answered) {
+Reaction react_to_response(const sip::Message& response, bool refresh, bool answered) {
   const std::uint32_t status = response.status();
   if (status == 423) {
     return {Path::same,
@@ -42,22 +42,22 @@ Reaction react_to_response(const sip::Message& response, bool unprotected, bool 
   // RFC 3261 21.5.4: a 503 that does not say when to come back counts as a 500.
   const bool lost = status == 403 || status == 408 || status == 500 || status == 504 ||
                     (status == 503 && !response.has(Header::retry_after));
-  if (lost && !unprotected) {
+  if (lost && refresh) {
     return {Path::unprotected,
             When::at_once,
             {"5.1.1.4.1", "the network may have lost the registration, so the UE starts afresh"}};
   }
-  return {.cause = {"5.1.1.2.1", "the network refused the REGISTER"}};
+  return {Path::same, When::after_own_backoff, {"5.1.1.2.1", "the network refused the REGISTER"}};
 }
 
 }  // namespace
 
-Reaction react_to(const Outcome& outcome, bool unprotected) {
+Reaction react_to(const Outcome& outcome, const Circumstances& circumstances) {
   switch (outcome.kind) {
     case Outcome::Kind::response:
       break;
     case Outcome::Kind::timeout:
-      if (unprotected) return {Path::next_pcscf, When::at_once, outcome.cause};
+      if (circumstances.unprotected) return {Path::next_pcscf, When::at_once, outcome.cause};
       // TS 33.203 7.3.1.4: the old set carried the 401, so it is tried again. K.2.1.2.4 otherwise.
       return {outcome.answered_challenge ? Path::same : Path::new_flow, When::at_once,
               outcome.cause};
@@ -68,7 +68,15 @@ Reaction react_to(const Outcome& outcome, bool unprotected) {
     case Outcome::Kind::invalid_challenges:
       return {.cause = outcome.cause, .authentication_failed = true};
   }
-  Reaction reaction = react_to_response(*outcome.response, unprotected, outcome.answered_challenge);
+  // A registration without outbound would displace the other flow's.
+  if (outcome.response->status() == 439 && !circumstances.another_flow_works) {
+    return {.path = Path::unprotected,
+            .when = When::at_once,
+            .cause = {"RFC 5626 4.2.1", "the P-CSCF lacks outbound, so the UE does without"},
+            .without_outbound = true};
+  }
+  Reaction reaction =
+      react_to_response(*outcome.response, circumstances.refresh, outcome.answered_challenge);
   const auto retry_after = sip::parse_seconds(outcome.response->value(Header::retry_after));
   if (retry_after && reaction.when != When::never) {
     reaction.when = *retry_after > Duration::zero() ? When::after_retry_after : When::at_once;
@@ -77,7 +85,7 @@ Reaction react_to(const Outcome& outcome, bool unprotected) {
   return reaction;
 }
 
-std::optional<Duration> Recovery::wait_after(const Reaction& reaction) {
+std::optional<Duration> Recovery::wait_after(const Reaction& reaction, bool another_flow_works) {
   Host& host = device_.host;
   if (reaction.authentication_failed &&
       ++failed_authentications_ >= device_.config.max_failed_authentications) {
@@ -94,22 +102,24 @@ std::optional<Duration> Recovery::wait_after(const Reaction& reaction) {
     return Duration::zero();
   }
   ++failures_;
-  const bool told = reaction.when == When::after_retry_after;
-  const Duration wait = told ? reaction.retry_after : backoff();
+  if (reaction.when != When::after_retry_after) return backoff(failures_, another_flow_works);
   host.report(Step{"backoff",
-                   told ? Cause{"RFC 3261 20.33", "Retry-After says how long to wait"}
-                        : Cause{"RFC 5626 4.5", "the random wait doubles with each failure"},
-                   cat(whole_seconds(wait), " s")});
-  return wait;
+                   {"RFC 3261 20.33", "Retry-After says how long to wait"},
+                   cat(whole_seconds(reaction.retry_after), " s")});
+  return reaction.retry_after;
 }
 
 // RFC 5626 4.5.
-Duration Recovery::backoff() {
+Duration Recovery::backoff(unsigned failures, bool another_flow_works) {
   const Backoff& config = device_.config.backoff;
-  Duration window = config.base;
-  for (unsigned i = 0; i < failures_ && window < config.max; ++i) window *= 2;
+  Duration window = another_flow_works ? config.base_with_a_flow : config.base;
+  for (unsigned i = 0; i < failures && window < config.max; ++i) window *= 2;
   window = std::min(window, config.max);
-  return device_.jitter.between(window / 2, window);
+  const Duration wait = device_.jitter.between(window / 2, window);
+  device_.host.report(Step{"backoff",
+                           {"RFC 5626 4.5", "the random wait doubles with each failure"},
+                           cat(whole_seconds(wait), " s")});
+  return wait;
 }
 
 }  // namespace imsreg::ue

@@ -20,10 +20,11 @@ Registration::Registration(Device& device, Flow& flow, Listener& listener)
     : device_(device),
       flow_(flow),
       listener_(listener),
-      identities_(device, [this] { advance(); }),
+      identities_(device, *this),
       keepalive_(device, flow, *this),
       recovery_(device),
-      expires_(device.member.expires) {}
+      expires_(device.member.expires),
+      ask_outbound_(device.config.outbound) {}
 
 std::vector<Identity*> Registration::select(std::string_view identity) {
   if (!identity.empty()) return {&identities_.named(identity)};
@@ -77,6 +78,30 @@ void Registration::fetch_bindings() {
   device_.host.report(Step{"ignored", {"RFC 3261 10.2.3", "the UE is not registered"}});
 }
 
+void Registration::abandon(std::string_view identity) {
+  const auto selected = select(identity);
+  for (Identity* each : selected) {
+    each->wanted = false;
+    each->next.reset();
+  }
+  const Cause cause{"K.2.1.2.7", "a Contact of * ends the bindings of every flow"};
+  identities_.unregister_if(
+      [&](const Identity& each) {
+        return std::count(selected.begin(), selected.end(), &each) != 0;
+      },
+      cause);
+  if (first_registered() == nullptr) close_flow(cause);
+}
+
+bool Registration::is_registered_elsewhere(std::string_view uri) const {
+  return listener_.any_other(
+      [&](const Registration& other) { return other.identities_.is_registered(uri); });
+}
+
+bool Registration::another_flow_works() const {
+  return listener_.any_other([](const Registration& other) { return other.flow_up_; });
+}
+
 // The user does not wait for a back-off, and gets a new start where the UE had given up.
 void Registration::act_now() {
   wait_.stop();
@@ -87,7 +112,11 @@ void Registration::act_now() {
 
 void Registration::advance() {
   if (first_registered() == nullptr) keepalive_.stop();
-  if (procedure_ || wait_.running()) return;
+  // 5.1.1.2.1: one procedure at a time, and no further flow unless the network has outbound.
+  const auto blocks = [this](const Registration& other) {
+    return other.procedure_ || (!flow_up_ && other.flow_up_ && !other.outbound_);
+  };
+  if (procedure_ || wait_.running() || listener_.any_other(blocks)) return;
   for (Identity& identity : identities_.all()) {
     const auto purpose = std::exchange(identity.next, std::nullopt);
     const bool possible = identity.registered() && flow_.set_in_use() != nullptr;
@@ -104,7 +133,8 @@ void Registration::begin(Identity& identity, Purpose purpose) {
       (start_unprotected_ || flow_.set_in_use() == nullptr || first_registered() == nullptr);
   in_hand_ = &identity;
   procedure_ = std::make_unique<Procedure>(
-      device_, flow_, registrar_, Procedure::Goal{purpose, identity.uri, expires_, unprotected},
+      device_, flow_, registrar_,
+      Procedure::Goal{purpose, identity.uri, expires_, unprotected, ask_outbound_},
       [this](const Outcome& outcome) { on_done(*in_hand_, outcome); });
 }
 
@@ -118,17 +148,29 @@ void Registration::on_done(Identity& identity, const Outcome& outcome) {
   } else if (outcome.granted > Duration::zero()) {
     on_bound(identity, outcome, *procedure);
   } else {
-    const Reaction reaction = react_to(outcome, goal.unprotected);
-    device_.host.report(RegistrationChanged{RegistrationState::failed, identity.uri, std::nullopt,
-                                            reaction.cause, procedure->began()});
-    if (outcome.response != nullptr && outcome.response->status() == 423) {
-      expires_ = std::max(
-          expires_, sip::parse_seconds(outcome.response->value(Header::min_expires)).value_or(0s));
-    }
-    if (identity.wanted) identity.next = Purpose::bind;
-    recover(reaction);
+    on_failed(identity, outcome, *procedure);
   }
-  advance();
+  listener_.on_idle();
+}
+
+void Registration::on_failed(Identity& identity, const Outcome& outcome,
+                             const Procedure& procedure) {
+  const bool unprotected = procedure.goal().unprotected;
+  const Reaction reaction =
+      react_to(outcome, {unprotected, !unprotected && identity.registered(), another_flow_works()});
+  device_.host.report(RegistrationChanged{RegistrationState::failed, identity.uri, std::nullopt,
+                                          reaction.cause, procedure.began()});
+  if (reaction.when == Reaction::When::after_own_backoff) {
+    identities_.retry_after(identity, recovery_.backoff(++identity.refusals, another_flow_works()));
+    return;
+  }
+  if (outcome.response != nullptr && outcome.response->status() == 423) {
+    expires_ = std::max(
+        expires_, sip::parse_seconds(outcome.response->value(Header::min_expires)).value_or(0s));
+  }
+  if (identity.wanted) identity.next = Purpose::bind;
+  if (reaction.without_outbound) ask_outbound_ = false;
+  recover(reaction);
 }
 
 // 5.1.1.2.1 and 5.1.1.4.1, on the 200.
@@ -145,6 +187,7 @@ void Registration::on_bound(Identity& identity, const Outcome& outcome,
       if (each.wanted && &each != &identity) each.next = Purpose::bind;
     }
   }
+  outbound_ = ok.lists(Header::require, "outbound");
   service_route_ = sip::join(ok.list(Header::service_route));
   const auto associated = ok.list(Header::p_associated_uri);
   identity.default_uri = associated.empty() ? identity.uri : sip::uri_of(associated.front());
@@ -169,7 +212,8 @@ void Registration::on_bound(Identity& identity, const Outcome& outcome,
     flow_up_ = true;
     device_.host.report(FlowChanged{FlowState::up,
                                     flow_.pcscf(),
-                                    {"RFC 5626 4.2.1", "requests can now reach the UE this way"}});
+                                    {"RFC 5626 4.2.1", "requests can now reach the UE this way"},
+                                    flow_.number()});
   }
   keepalive_.negotiate(ok);
   recovery_.on_authenticated();
@@ -194,7 +238,7 @@ void Registration::on_unbound(const Identity& identity, const Outcome& outcome) 
     return each.default_uri == identity.default_uri;
   };
   for (Identity& each : identities_.all()) {
-    if (same_set(each) && &each != &identity) each.wanted = false;
+    if (same_set(each) && &each != &identity && each.next != Purpose::bind) each.wanted = false;
   }
   identities_.unregister_if(same_set,
                             confirmed ? Cause{"K.2.1.2.7", "the 200 confirms the deregistration"}
@@ -220,12 +264,13 @@ void Registration::on_reginfo(const regevent::RegInfo& info) {
       }
       continue;
     }
-    // The UE's own deregistration ends with the 200 to its REGISTER, and an expiry by its timer.
-    const bool returns = contact->event == ContactEvent::deactivated;
-    if (!returns && contact->event != ContactEvent::rejected) continue;
+    // A deregistration or an expiry is news only while the UE sees no reason for one.
+    const bool returns = contact->event != ContactEvent::rejected;
+    const bool ordered = !returns || contact->event == ContactEvent::deactivated;
+    if (!ordered && !(identity.wanted && identity.refresh.running())) continue;
     identities_.unregister_if(
         [&](const Identity& each) { return &each == &identity; },
-        {"K.2.1.2.8", returns ? "the network deactivated the registration and expects a new one"
+        {"K.2.1.2.8", returns ? "the network has ended the registration, and a new one is welcome"
                               : "the network rejected the registration, so the UE stays away"});
     identity.wanted = identity.wanted && returns;
     identity.next = identity.wanted ? std::optional(Purpose::bind) : std::nullopt;
@@ -234,13 +279,14 @@ void Registration::on_reginfo(const regevent::RegInfo& info) {
   if (removed && first_registered() == nullptr) {
     close_flow({"TS 33.203 7.4.1a", "no public user identity is registered any more"});
   }
-  advance();
+  listener_.on_idle();
 }
 
 void Registration::on_set_expired(std::uint32_t number) {
   if (procedure_) procedure_->on_set_expired(number);
   if (flow_up_ && flow_.sets().sets().empty() && !procedure_) {
     close_flow({"TS 33.203 7.4.1a", "the last SAs have expired"});
+    listener_.on_idle();
   }
 }
 
@@ -248,7 +294,15 @@ void Registration::on_set_expired(std::uint32_t number) {
 void Registration::on_flow_failed(const Cause& cause) {
   recover({Reaction::Path::new_flow,
            flow_proven_ ? Reaction::When::at_once : Reaction::When::after_backoff, cause});
-  advance();
+  listener_.on_idle();
+}
+
+// RFC 5626 4.4: an outbound flow over TCP is its connection. Any other UE connects again when it
+// has something to send.
+void Registration::on_connection_lost() {
+  if (flow_up_ && outbound_ && device_.config.transport == sip::Carrier::tcp) {
+    on_flow_failed({"RFC 5626 4.4", "the flow's TCP connection is lost"});
+  }
 }
 
 void Registration::recover(const Reaction& reaction) {
@@ -256,14 +310,15 @@ void Registration::recover(const Reaction& reaction) {
   if (reaction.path == Reaction::Path::unprotected) start_unprotected_ = true;
   if (reaction.path == Reaction::Path::new_flow || reaction.path == Reaction::Path::next_pcscf) {
     if (flow_up_)
-      device_.host.report(FlowChanged{FlowState::failed, flow_.pcscf(), reaction.cause});
+      device_.host.report(
+          FlowChanged{FlowState::failed, flow_.pcscf(), reaction.cause, flow_.number()});
     close_flow(reaction.cause);
   }
   if (reaction.path == Reaction::Path::next_pcscf && !flow_.try_next_pcscf() &&
       reaction.when == Reaction::When::at_once) {
     actual.when = Reaction::When::after_backoff;
   }
-  if (const auto wait = recovery_.wait_after(actual); !wait) {
+  if (const auto wait = recovery_.wait_after(actual, another_flow_works()); !wait) {
     for (Identity& identity : identities_.all()) {
       identity.next.reset();
       identity.refresh.stop();
@@ -289,11 +344,13 @@ void Registration::close_flow(const Cause& cause) {
   listener_.on_registration_ended();
   flow_.close(cause);
   flow_up_ = flow_proven_ = false;
+  ask_outbound_ = device_.config.outbound;
 }
 
 void Registration::reset(const Cause& cause) {
   close_flow(cause);
   wait_.stop();
+  recovery_.reset();
 }
 
 }  // namespace imsreg::ue

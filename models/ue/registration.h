@@ -9,16 +9,21 @@
 
 namespace imsreg::ue {
 
-// Keeps the UE's identities registered: decides which procedure comes next, one at a time
-// (5.1.1.2.1), and acts on how it ends.
-class Registration final : public Keepalive::Listener {
+// Keeps the UE's identities registered over one flow: decides which procedure comes next, and acts
+// on how it ends.
+class Registration final : public Keepalive::Listener, private Identities::Listener {
  public:
+  // The rest of the UE.
   class Listener {
    public:
     virtual ~Listener() = default;
     virtual void on_registered() = 0;
     // The dialogs of the earlier registration are void.
     virtual void on_registration_ended() = 0;
+    // A procedure has ended, or the flow has: another flow may now begin one.
+    virtual void on_idle() = 0;
+    // Whether `test` holds for the registration over any other of the UE's flows.
+    virtual bool any_other(const std::function<bool(const Registration&)>& test) const = 0;
   };
 
   Registration(Device& device, Flow& flow, Listener& listener);
@@ -28,25 +33,37 @@ class Registration final : public Keepalive::Listener {
   void reregister(std::string_view identity);
   void deregister(std::string_view identity, bool all_contacts);
   void fetch_bindings();
+  // Gives the identity up without a REGISTER, since another flow's `Contact: *` covers it.
+  void abandon(std::string_view identity);
+  // Begins the next procedure, if one is due and may begin.
+  void advance();
 
   void on_reginfo(const regevent::RegInfo& info);
   void on_set_expired(std::uint32_t number);
   void on_flow_failed(const Cause& cause) override;
-  // Forgets everything, as a power cut does.
+  void on_connection_lost();
+  // Forgets the flow, as after a power cut or a change of address. advance() makes a new one.
   void reset(const Cause& cause);
 
   [[nodiscard]] const Identity* first_registered() const { return identities_.first_registered(); }
+  // Registered, and not about to deregister.
+  [[nodiscard]] bool is_staying() const {
+    return first_registered() != nullptr && first_registered()->wanted;
+  }
   [[nodiscard]] std::string_view service_route() const { return service_route_; }
   Keepalive& keepalive() { return keepalive_; }
 
  private:
   void on_keepalive_answered() override;
+  void on_due() override { advance(); }
+  [[nodiscard]] bool is_registered_elsewhere(std::string_view uri) const override;
+  [[nodiscard]] bool another_flow_works() const;
   std::vector<Identity*> select(std::string_view identity);
   void act_now();
-  void advance();
   void begin(Identity& identity, Purpose purpose);
   void on_done(Identity& identity, const Outcome& outcome);
   void on_bound(Identity& identity, const Outcome& outcome, const Procedure& procedure);
+  void on_failed(Identity& identity, const Outcome& outcome, const Procedure& procedure);
   void on_unbound(const Identity& identity, const Outcome& outcome);
   void recover(const Reaction& reaction);
   void close_flow(const Cause& cause);
@@ -64,6 +81,8 @@ class Registration final : public Keepalive::Listener {
   Duration expires_;
   Timer wait_;
   bool start_unprotected_ = false;
+  bool ask_outbound_;
+  bool outbound_ = false;  // As the last 200 confirmed.
   bool flow_up_ = false;
   bool flow_proven_ = false;  // RFC 5626 4.5: registered, and a keep-alive answered if any is sent.
 };

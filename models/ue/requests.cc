@@ -25,21 +25,21 @@ std::string Requests::preloaded_route() const {
 }
 
 // K.2.1.4.1 lets the UE take any timed-out request as it takes a timed-out refresh, and TS 33.203
-// 7.4 advises it.
+// 7.4 advises it. A request of an earlier registration says nothing of this one.
 void Requests::send(sip::Draft request, sip::ClientTransactions::OnFinal on_final) {
   add_sec_agree(request, flow_.set_in_use());
-  flow_.send(std::move(request), flow_.set_in_use(), ";rport",
-             [this, next = std::move(on_final)](const sip::Message* response) {
-               next(response);
-               if (response != nullptr) return;
-               registration_.on_flow_failed(
-                   {"K.2.1.4.1", "a protected request went unanswered until Timer F"});
-             });
+  flow_.send(
+      std::move(request), flow_.set_in_use(), ";rport",
+      [this, next = std::move(on_final),
+       then = registrations_ended_](const sip::Message* response) {
+        next(response);
+        if (response != nullptr || then != registrations_ended_) return;
+        registration_.on_flow_failed({"K.2.1.4.1", "no response to a protected request came"});
+      });
 }
 
 // 5.1.1.3 and K.2.1.2.3.
-void Requests::ensure_subscribed() {
-  if (!device_.config.subscribe || (subscription_ && !subscription_->ended())) return;
+void Requests::subscribe() {
   const std::string& identity = registration_.first_registered()->default_uri;
   subscription_ = std::make_shared<regevent::Subscriber>(
       device_.host, regevent::Subscriber::Target{identity, identity, preloaded_route(), "5.1.1.3"},
@@ -82,23 +82,24 @@ void Requests::ping() {
 }
 
 // RFC 3261 8.2 and 11.2.
-void Requests::on_request(sip::Request& request) {
+std::optional<regevent::RegInfo> Requests::on_request(sip::Request& request) {
   const sip::Message& message = request.message();
   if (message.method() != "NOTIFY" && message.method() != "OPTIONS") {
     sip::Draft response = request.response(405);
     response.add(Header::allow, kAllow);
     request.reject(response, {"RFC 3261 8.2.1", "the UE does not know this method"});
   } else if (sip::reject_unsupported(request, Header::require, {})) {
-    return;
+    return std::nullopt;
   } else if (message.method() == "OPTIONS") {
     sip::Draft response = request.response(200);
     response.add(Header::allow, kAllow);
     request.respond(response);
   } else if (!subscription_ || !subscription_->matches(message)) {
     regevent::reject_stray_notify(request);
-  } else if (const auto info = subscription_->on_notify(request)) {
-    registration_.on_reginfo(*info);
+  } else {
+    return subscription_->on_notify(request);
   }
+  return std::nullopt;
 }
 
 }  // namespace imsreg::ue

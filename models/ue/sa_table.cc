@@ -1,6 +1,7 @@
 #include "models/ue/sa_table.h"
 
 #include "models/ipsec/sec_agree.h"
+#include "models/ipsec/send.h"
 #include "models/ipsec/set_list.h"
 
 namespace imsreg::ue {
@@ -17,6 +18,10 @@ Set* SaTable::find(std::uint32_t number) {
 
 Set* SaTable::find_by_spi(std::uint32_t spi) {
   return find_set(sets_, [&](const Set& set) { return set.sas.receives(spi); });
+}
+
+Set* SaTable::find_by_ends(const net::Endpoint& local, const net::Endpoint& remote) {
+  return find_set(sets_, [&](const Set& set) { return ipsec::carries(set.sas, local, remote); });
 }
 
 Set& SaTable::add_temporary(Set set, Duration reg_await_auth) {
@@ -86,13 +91,14 @@ void SaTable::change(Set& set, SaState state, Time expires, const Cause& cause) 
   set.expires = expires;
   host_.report(SaChanged{set.number, state, state == SaState::established, expires, cause});
   if (state == SaState::deleted) {
+    listener_.on_set_deleted(set);
     sets_.remove_if([](const Set& each) { return each.state == SaState::deleted; });
     return;
   }
   set.timer.start(host_, expires - host_.now(), [this, &set] {
     const std::uint32_t number = set.number;
     remove(set.state, {"TS 33.203 7.4.1a", "its SIP level lifetime is over"});
-    on_expired_(number);
+    listener_.on_set_expired(number);
   });
 }
 

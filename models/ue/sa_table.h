@@ -1,6 +1,5 @@
 #pragma once
 
-#include <functional>
 #include <list>
 #include <string>
 
@@ -24,14 +23,22 @@ struct Set {
 // sends on the established one.
 class SaTable {
  public:
-  // `on_expired` is told the number of a set whose lifetime has just ended.
-  SaTable(Host& host, std::function<void(std::uint32_t)> on_expired)
-      : host_(host), on_expired_(std::move(on_expired)) {}
+  class Listener {
+   public:
+    virtual ~Listener() = default;
+    // Just before it leaves the table.
+    virtual void on_set_deleted(const Set& set) = 0;
+    // After that, if the cause was the end of its lifetime.
+    virtual void on_set_expired(std::uint32_t number) = 0;
+  };
+
+  SaTable(Host& host, Listener& listener) : host_(host), listener_(listener) {}
 
   [[nodiscard]] const std::list<Set>& sets() const { return sets_; }
   Set* find(SaState state);
   Set* find(std::uint32_t number);
   Set* find_by_spi(std::uint32_t spi);
+  Set* find_by_ends(const net::Endpoint& local, const net::Endpoint& remote);
 
   // A valid challenge.
   Set& add_temporary(Set set, Duration reg_await_auth);
@@ -50,7 +57,7 @@ class SaTable {
   void change(Set& set, SaState state, Time expires, const Cause& cause);
 
   Host& host_;
-  std::function<void(std::uint32_t)> on_expired_;
+  Listener& listener_;
   std::list<Set> sets_;
 };
 

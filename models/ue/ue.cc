@@ -1,30 +1,8 @@
 #include "models/ue/ue.h"
 
-#include "models/ue/requests.h"
+#include "models/ue/session.h"
 
 namespace imsreg::ue {
-
-// All that a restart loses.
-class Ue::Session final : Flow::Listener, Registration::Listener {
- public:
-  explicit Session(Device& device)
-      : flow(device, *this),
-        registration(device, flow, *this),
-        requests(device, flow, registration) {}
-
-  Flow flow;
-  Registration registration;
-  Requests requests;
-
- private:
-  void on_request(sip::Request& request) override { requests.on_request(request); }
-  void on_stun(const net::Datagram& inner, std::uint32_t set) override {
-    registration.keepalive().on_stun(inner, set);
-  }
-  void on_set_expired(std::uint32_t number) override { registration.on_set_expired(number); }
-  void on_registered() override { requests.ensure_subscribed(); }
-  void on_registration_ended() override { requests.forget_dialogs(); }
-};
 
 Ue::Ue(Host& host, const Config& config, Member member)
     : device_{host, config, std::move(member), host.random("messages"), host.random("jitter")},
@@ -42,27 +20,105 @@ void Ue::start() {
 }
 
 void Ue::restart() {
-  session_->registration.reset({"TS 33.203 7.4.1a", "the UE restarted and lost its state"});
+  for (auto& leg : session_->legs()) {
+    leg.registration.reset({"TS 33.203 7.4.1a", "the UE restarted and lost its state"});
+  }
   session_ = std::make_unique<Session>(device_);
   if (!start_.running()) register_identity({});
 }
 
-void Ue::on_datagram(const net::Datagram& datagram) { session_->flow.receive(datagram); }
+// TS 33.203 7.5.
+void Ue::change_address(const net::Address& address) {
+  device_.member.address = address;
+  for (auto& leg : session_->legs()) {
+    leg.registration.reset(
+        {"TS 33.203 7.5", "the SAs are bound to an address that the UE has lost"});
+  }
+  session_->advance();
+}
+
+void Ue::on_datagram(const net::Datagram& datagram) {
+  auto& legs = session_->legs();
+  if (const auto spi = ipsec::spi_of(datagram)) {
+    for (auto& leg : legs) {
+      Set* set = leg.flow.sets().find_by_spi(*spi);
+      if (set == nullptr) continue;
+      leg.flow.receive_esp(datagram, *set);
+      return;
+    }
+    device_.host.report(Dropped{DropReason::no_sa, {"RFC 4303 3.4.2", "no SA here has this SPI"}});
+  } else if (auto message = sip::read_message(device_.host, datagram.payload)) {
+    Flow* flow = &legs.front().flow;
+    for (auto& leg : legs) {
+      if (leg.flow.awaits(*message)) flow = &leg.flow;
+    }
+    flow->receive_sip(std::move(*message), datagram.source, nullptr, StreamId::none);
+  }
+}
+
+void Ue::on_stream_open(StreamId stream, const net::Endpoint& remote) {
+  for (auto& leg : session_->legs()) {
+    if (leg.flow.on_stream_open(stream, remote)) return;
+  }
+  device_.host.forget(stream);
+}
+
+void Ue::on_stream_data(StreamId stream, ByteView data) {
+  for (auto& leg : session_->legs()) {
+    if (leg.flow.has(stream)) leg.flow.on_stream_data(stream, data);
+  }
+}
+
+void Ue::on_stream_closed(StreamId stream) {
+  for (auto& leg : session_->legs()) {
+    if (leg.flow.has(stream)) leg.flow.on_stream_closed(stream);
+  }
+}
+
+std::optional<net::Datagram> Ue::protect_segment(const net::Datagram& segment) {
+  for (auto& leg : session_->legs()) {
+    if (auto sealed = leg.flow.protect_segment(segment)) return sealed;
+  }
+  return std::nullopt;
+}
 
 void Ue::register_identity(std::string_view identity) {
-  session_->registration.register_identity(identity);
+  for (auto& leg : session_->legs()) leg.registration.register_identity(identity);
 }
 
-void Ue::reregister(std::string_view identity) { session_->registration.reregister(identity); }
+void Ue::reregister(std::string_view identity) {
+  for (auto& leg : session_->legs()) leg.registration.reregister(identity);
+}
 
 void Ue::deregister(std::string_view identity, bool all_contacts) {
-  session_->registration.deregister(identity, all_contacts);
+  const Session::Leg* sender = all_contacts ? session_->registered_leg() : nullptr;
+  for (auto& leg : session_->legs()) {
+    if (sender == nullptr || &leg == sender) {
+      leg.registration.deregister(identity, all_contacts);
+    } else {
+      leg.registration.abandon(identity);
+    }
+  }
+  session_->advance();
 }
 
-void Ue::fetch_bindings() { session_->registration.fetch_bindings(); }
+void Ue::fetch_bindings() {
+  Session::Leg* leg = session_->registered_leg();
+  (leg != nullptr ? *leg : session_->legs().front()).registration.fetch_bindings();
+}
 
-void Ue::ping() { session_->requests.ping(); }
+void Ue::ping() {
+  Session::Leg* leg = session_->registered_leg();
+  (leg != nullptr ? *leg : session_->legs().front()).requests.ping();
+}
 
-bool Ue::registered() const { return session_->registration.first_registered() != nullptr; }
+bool Ue::registered() const { return session_->registered_leg() != nullptr; }
+
+bool Ue::accepts(std::uint32_t spi) const {
+  for (auto& leg : session_->legs()) {
+    if (const Set* set = leg.flow.sets().find_by_spi(spi)) return set->state != SaState::temporary;
+  }
+  return false;
+}
 
 }  // namespace imsreg::ue

@@ -7,6 +7,8 @@
 
 namespace imsreg::ue {
 
+class Session;
+
 class Ue final : public Element {
  public:
   Ue(Host& host, const Config& config, Member member);
@@ -16,6 +18,10 @@ class Ue final : public Element {
   // The card keeps its state, and a UE that had started registers again at once.
   void restart() override;
   void on_datagram(const net::Datagram& datagram) override;
+  void on_stream_open(StreamId stream, const net::Endpoint& remote) override;
+  void on_stream_data(StreamId stream, ByteView data) override;
+  void on_stream_closed(StreamId stream) override;
+  std::optional<net::Datagram> protect_segment(const net::Datagram& segment) override;
 
   // An empty identity means all of the member's.
   void register_identity(std::string_view identity);
@@ -23,11 +29,15 @@ class Ue final : public Element {
   void deregister(std::string_view identity, bool all_contacts);
   void fetch_bindings();
   void ping();
+  // The host has already given the node this address, and dropped its streams without a word.
+  void change_address(const net::Address& address);
+
+  // For observers.
   [[nodiscard]] bool registered() const;
+  // Whether a request in ESP with this SPI would be taken.
+  [[nodiscard]] bool accepts(std::uint32_t spi) const;
 
  private:
-  class Session;
-
   Device device_;
   Timer start_;
   std::unique_ptr<Session> session_;

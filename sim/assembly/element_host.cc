@@ -26,7 +26,8 @@ ElementHost::Outgoing ElementHost::announce(const Label& label, ByteView message
   Context& run = context();
   const Time time = now();
   const Subject ue = own_or(subject());
-  const Envelope envelope{ue, id(), run.directory.peer(label.peer, ue), MessageKind(label)};
+  const Envelope envelope{ue, id(), run.directory.peer(label.peer, ue), MessageKind(label),
+                          purpose_of(label)};
   Outgoing outgoing{envelope, run.faults.apply(time, id(), envelope.receiver, label, message)};
   run.recorder.sent(time, envelope, label, outgoing.bytes(message));
   for (const std::size_t fault : outgoing.hit.faults) run.recorder.fault(time, envelope, fault);

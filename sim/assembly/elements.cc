@@ -41,9 +41,11 @@ Elements::Elements(Context& context, Fabric& fabric)
   for (const NodeId node : directory.core()) {
     const net::Address address = directory.address(node);
     if (node.role == Role::pcscf) {
-      proxies_.push_back(build<pcscf::Pcscf>(node, scenario.pcscfs[node.index].model, address));
+      pcscfs_.push_back(build<pcscf::Pcscf>(node, scenario.pcscfs[node.index].model,
+                                            pcscf::Addresses{address, directory.address6(node)},
+                                            options_policy(directory)));
     } else if (node.role == Role::icscf) {
-      proxies_.push_back(build<icscf::Icscf>(node, scenario.icscfs[node.index].model, address));
+      icscfs_.push_back(build<icscf::Icscf>(node, scenario.icscfs[node.index].model, address));
     } else if (node.role == Role::scscf) {
       scscfs_.push_back(build<scscf::Scscf>(node, scenario.scscfs[node.index].model, address));
     } else {

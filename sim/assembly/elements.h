@@ -10,6 +10,9 @@
 namespace imsreg::ue {
 class Ue;
 }
+namespace imsreg::pcscf {
+class Pcscf;
+}
 namespace imsreg::scscf {
 class Scscf;
 }
@@ -32,6 +35,11 @@ class Elements {
   [[nodiscard]] bool registered(NodeId ue) const;
   [[nodiscard]] std::uint64_t registered() const;
 
+  // For observers.
+  [[nodiscard]] const ue::Ue& ue(NodeId node) const { return *ues_[node.index]; }
+  [[nodiscard]] const pcscf::Pcscf& pcscf(NodeId node) const { return *pcscfs_[node.index]; }
+  [[nodiscard]] const scscf::Scscf& scscf(NodeId node) const { return *scscfs_[node.index]; }
+
  private:
   template <typename Model, typename... Arguments>
   std::unique_ptr<Model> build(NodeId node, Arguments&&... arguments);
@@ -46,7 +54,8 @@ class Elements {
   Fabric& fabric_;
   Subscribers subscribers_;
   std::vector<std::unique_ptr<ue::Ue>> ues_;
-  std::vector<std::unique_ptr<Element>> proxies_;  // No event is particular to a P- or I-CSCF.
+  std::vector<std::unique_ptr<pcscf::Pcscf>> pcscfs_;
+  std::vector<std::unique_ptr<Element>> icscfs_;
   std::vector<std::unique_ptr<scscf::Scscf>> scscfs_;
   std::unique_ptr<hss::Hss> hss_;
   std::vector<Timer> events_;

@@ -27,7 +27,7 @@ void NatHost::receive(nat::Side from, Bytes packet, const Envelope& envelope) {
     if (!ip || ip->header.offset == 0) drop(envelope, drops::kReceiverDown);
     return;
   }
-  context().recorder.packet_received(now(), id(), packet.size());
+  context().recorder.packet_received(now(), id(), envelope, packet.size());
   const Handling handling(*this, envelope);
   if (from == nat::Side::inside) {
     device_.from_inside(std::move(packet));
@@ -53,7 +53,7 @@ void NatHost::to_outside(Bytes packet) { leave(kRouter, packet); }
 void NatHost::leave(NodeId next, ByteView packet) {
   const Envelope& envelope = *handling();
   Recorder& recorder = context().recorder;
-  if (recorder.packet_sent(now(), id(), envelope.subject, packet.size())) {
+  if (recorder.packet_sent(now(), id(), envelope, packet.size())) {
     recorder.capture(now(), packet);
   }
   forward(next, packet, envelope);

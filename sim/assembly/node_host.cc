@@ -7,7 +7,11 @@ Random NodeHost::random(std::string_view purpose) const {
 }
 
 std::optional<net::Address> NodeHost::resolve(std::string_view name) const {
-  return context_.directory.resolve(name);
+  return context_.directory.resolve(name, id_);
+}
+
+std::optional<net::Address> NodeHost::resolve_ue(std::string_view name) const {
+  return context_.directory.resolve_ue(name);
 }
 
 void NodeHost::report(const Event& event) {

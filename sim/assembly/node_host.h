@@ -17,6 +17,7 @@ class NodeHost : public Host {
   TimerQueue& timers() final { return context_.timers; }
   [[nodiscard]] Random random(std::string_view purpose) const final;
   [[nodiscard]] std::optional<net::Address> resolve(std::string_view name) const final;
+  [[nodiscard]] std::optional<net::Address> resolve_ue(std::string_view name) const final;
   void report(const Event& event) final;
 
   [[nodiscard]] NodeId id() const { return id_; }

@@ -35,7 +35,33 @@ std::uint64_t next_sqn(const Card& card) {
   return (((card.sqn >> card.window.ind_bits) + 1) << card.window.ind_bits) & kSqnMask;
 }
 
+std::optional<NodeId> ue_with(const Directory& directory, std::string_view impi) {
+  const std::size_t at = impi.find('@');
+  const auto named = directory.find(impi.substr(0, at));
+  if (!named || named->role != Role::ue || named->count != 1 || at == std::string_view::npos ||
+      !iequals(impi.substr(at + 1), directory.scenario().domain)) {
+    return std::nullopt;
+  }
+  return (*named)[0];
+}
+
+std::optional<Duration> keepalive_interval(const Directory& directory, NodeId ue) {
+  const auto& interval = directory.group(ue).keepalive_interval;
+  if (!interval) return std::nullopt;
+  return interval->draw(draws(directory, ue).fork("keepalive interval"));
+}
+
 }  // namespace
+
+pcscf::OptionsPolicy options_policy(const Directory& directory) {
+  return [&directory](std::string_view impi) -> std::optional<Duration> {
+    const auto ue = ue_with(directory, impi);
+    if (!ue || directory.group(*ue).model.keepalive != ue::KeepaliveMethod::options) {
+      return std::nullopt;
+    }
+    return keepalive_interval(directory, *ue).value_or(Duration::zero());
+  };
+}
 
 ue::Member make_member(const Directory& directory, NodeId ue) {
   const UeGroup& group = directory.group(ue);
@@ -47,12 +73,11 @@ ue::Member make_member(const Directory& directory, NodeId ue) {
       .usim = aka::Usim(secret(directory, ue, group.usim.k), group.usim.sqn, group.usim.window),
       .start = group.start.draw(random.fork("start")),
       .expires = group.expires.draw(random.fork("expires")),
+      .keepalive_interval = keepalive_interval(directory, ue),
+      .fqdn = expand_identity(group.fqdn, group, index),
   };
   for (const std::string& pattern : group.identities) {
     member.identities.push_back(expand_identity(pattern, group, index));
-  }
-  if (group.keepalive_interval) {
-    member.keepalive_interval = group.keepalive_interval->draw(random.fork("keepalive interval"));
   }
   return member;
 }
@@ -63,13 +88,9 @@ Duration udp_timeout(const Directory& directory, NodeId nat) {
 }
 
 std::optional<hss::Subscription> Subscribers::find(std::string_view impi) const {
-  const std::size_t at = impi.find('@');
-  const auto named = directory_.find(impi.substr(0, at));
-  if (!named || named->role != Role::ue || named->count != 1 || at == std::string_view::npos ||
-      !iequals(impi.substr(at + 1), directory_.scenario().domain)) {
-    return std::nullopt;
-  }
-  const NodeId ue = (*named)[0];
+  const auto named = ue_with(directory_, impi);
+  if (!named) return std::nullopt;
+  const NodeId ue = *named;
   const UeGroup& group = directory_.group(ue);
   const SubscriptionRecord& record = group.subscription;
   if (!record.provisioned) return std::nullopt;

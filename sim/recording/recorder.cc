@@ -100,7 +100,7 @@ void Recorder::command(Time t, NodeId node, Action action) {
   trace(node, subject_of(node), [&] { return command_line({t, node, subject_of(node)}, action); });
 }
 
-bool Recorder::packet_sent(Time t, NodeId at, Subject subject, std::size_t size) {
+bool Recorder::packet_sent(Time t, NodeId at, const Envelope& packet, std::size_t size) {
   if (at.role != Role::nat) {
     ++figures_.packets;
     figures_.bytes += size;
@@ -110,10 +110,10 @@ bool Recorder::packet_sent(Time t, NodeId at, Subject subject, std::size_t size)
     ++traffic.packets_sent;
     traffic.bytes_sent += size;
   }
-  return writes(at, subject);
+  return writes(at, packet.subject);
 }
 
-void Recorder::packet_received(Time t, NodeId at, std::size_t size) {
+void Recorder::packet_received(Time t, NodeId at, const Envelope& /*packet*/, std::size_t size) {
   if (Metrics* metrics = metrics_at(t)) {
     Metrics::Traffic& traffic = metrics->traffic(at);
     ++traffic.packets_received;

@@ -46,8 +46,8 @@ class Recorder {
 
   // IP packets and fragments, at their sender, at a NAT and at their destination. True if the
   // packet is to be passed to capture().
-  [[nodiscard]] bool packet_sent(Time t, NodeId at, Subject subject, std::size_t size);
-  void packet_received(Time t, NodeId at, std::size_t size);
+  [[nodiscard]] bool packet_sent(Time t, NodeId at, const Envelope& packet, std::size_t size);
+  void packet_received(Time t, NodeId at, const Envelope& packet, std::size_t size);
   void capture(Time t, ByteView ip_packet);
 
   // Closes the files. summary.json comes last, and marks the folder as that of a finished run.

@@ -28,6 +28,7 @@ Key& add_rules_key(Keys& keys, std::string_view help);
 void add_security_key(Keys& keys, std::string_view help);
 void add_algorithms_key(Keys& keys, std::vector<ipsec::Suite>& algorithms,
                         const std::vector<ipsec::Suite>& defaults, std::string_view help);
+ParameterPtr carrier(sip::Carrier& target);
 ParameterPtr peer_list(std::vector<std::string>& names);
 ParameterPtr capability_list(std::vector<std::uint32_t>& capabilities);
 ParameterPtr identity_pattern(std::string& uri);

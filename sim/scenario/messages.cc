@@ -65,11 +65,12 @@ void refuse(std::string_view where, std::string_view cause) {
 }
 
 Place Place::key(std::string_view name) const {
-  return Place(cat(path_, path_.empty() ? "" : ".", name.empty() ? "\"\"" : shortened(name)));
+  return Place(cat(path_, path_.empty() ? "" : ".", name.empty() ? "\"\"" : shortened(name)),
+               folder_);
 }
 
 Place Place::entry(std::size_t index, std::string_view name) const {
-  return name_problem(name).empty() ? key(name) : Place(cat(path_, '[', index, ']'));
+  return name_problem(name).empty() ? key(name) : Place(cat(path_, '[', index, ']'), folder_);
 }
 
 void Place::refuse(std::string_view cause) const { reading::refuse(path(), cause); }

@@ -16,12 +16,15 @@ using Names = std::vector<std::string_view>;
 class Place {
  public:
   Place() = default;
-  explicit Place(std::string path) : path_(std::move(path)) {}
+  // `folder` is where the files that the scenario names are looked for, and outlives the place.
+  explicit Place(std::string path, std::string_view folder = {})
+      : path_(std::move(path)), folder_(folder) {}
 
   [[nodiscard]] Place key(std::string_view name) const;
   // By its name if it has a valid one.
   [[nodiscard]] Place entry(std::size_t index, std::string_view name = {}) const;
   [[nodiscard]] std::string path() const { return path_.empty() ? "the scenario" : path_; }
+  [[nodiscard]] std::string_view folder() const { return folder_; }
 
   [[noreturn]] void refuse(std::string_view cause) const;
   // For what the scenario format provides for and the simulator does not do yet.
@@ -29,6 +32,7 @@ class Place {
 
  private:
   std::string path_;
+  std::string_view folder_;
 };
 
 // As the inside of a JSON string, with no control character left.

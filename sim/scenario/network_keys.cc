@@ -92,6 +92,10 @@ class Ends final : public List {
   CoreLink& link_;
 };
 
+ParameterPtr flow_timer(Duration& target) { return duration(target, {1s, 24h, true}); }
+ParameterPtr idle_timeout(Duration& target) { return duration(target, {.min = 1s}); }
+ParameterPtr set_count(std::uint32_t& count) { return integer(count, 0, 1'000'000'000); }
+
 ParameterPtr known_scscf(icscf::KnownScscf& scscf) { return node_reference(scscf.host_name); }
 
 ParameterPtr capability(std::uint32_t& number) {
@@ -143,9 +147,25 @@ ParameterPtr pcscf_keys(CoreNode<pcscf::Config>& node) {
             "Whether it subscribes to each user's reg event.");
   keys->add("keep", duration(model.keep, {0s, 24h, true}),
             "The keep-alive interval that it gives in Via. 0 leaves the rate to the UE.");
-  add_algorithms_key(keys->add_object("ipsec", "Its security agreement."), model.algorithms,
-                     ipsec::all_suites(),
+  keys->add("flow_timer", nullable(model.flow_timer, flow_timer),
+            "Its Flow-Timer for outbound flows, which is then also its `keep`. It gives up a flow "
+            "that is silent for 10 s longer.");
+  keys->add("outbound", boolean(model.outbound),
+            "Whether it supports SIP outbound. If not, a UE that asks for it gets 439.");
+  keys->add("nat_traversal", boolean(model.nat_traversal),
+            "Whether it looks for NATs and offers UDP encapsulation (annex K).");
+  keys->add("tcp_idle_timeout", nullable(model.tcp_idle_timeout, idle_timeout),
+            "When it closes an unused connection to a UE that has no NAT and no outbound. With "
+            "`null`, never.");
+  Keys& ipsec = keys->add_object("ipsec", "Its security agreement.");
+  add_algorithms_key(ipsec, model.algorithms, ipsec::all_suites(),
                      "What it accepts, as `alg/ealg`. The first that the UE offers too is used.");
+  ipsec.add("max_sets", nullable(model.max_sa_sets, set_count),
+            "How many SA sets it has room for, of all UEs together. Beyond that it answers 503.");
+  keys->then([&model](const Json& /*given*/, const Place& place) {
+    if (!model.flow_timer || model.keep == 0s || model.keep == model.flow_timer) return;
+    place.refuse("keep and flow_timer differ, which RFC 6223 5 forbids; give only one");
+  });
   return keys;
 }
 
@@ -173,6 +193,8 @@ ParameterPtr scscf_keys(ScscfNode& node) {
             "The longest registration that it grants.");
   keys->add("min_expires", duration(model.min_expires, kExpiry),
             "The shortest registration that it accepts. A shorter one gets 423.");
+  keys->add("expires_jitter", duration(model.expires_jitter, {}),
+            "Each grant is shorter by a random time up to this, but not below `min_expires`.");
   keys->add("reauthenticate", std::make_unique<Reauthentication>(model.reauthenticate),
             "Whether a refresh is challenged, or from what age of the last authentication.");
   keys->add("qop", boolean(model.qop), "Whether its challenge offers qop=\"auth\".");

@@ -202,60 +202,6 @@ class DurationParameter final : public Parameter {
   DurationRange range_;
 };
 
-// The [LOW, HIGH] of a uniform distribution.
-class Bounds final : public List {
- public:
-  Bounds(Distribution& target, const DurationRange& range)
-      : List({.min = 2, .max = 2}), target_(target), range_(range) {}
-
-  void read(const Json& value, const Place& place) override {
-    List::read(value, place);
-    if (target_.low > target_.high) place.refuse("the bounds are reversed; put the lower first");
-  }
-
- private:
-  [[nodiscard]] std::size_t size() const override { return 2; }
-  void reset(std::size_t /*size*/) override {}
-  [[nodiscard]] ParameterPtr bind(std::size_t index) const override {
-    return duration(index == 0 ? target_.low : target_.high, range_);
-  }
-  [[nodiscard]] ParameterPtr bind_sample() const override { return bind(0); }
-
-  Distribution& target_;
-  DurationRange range_;
-};
-
-class DistributionParameter final : public Parameter {
- public:
-  DistributionParameter(Distribution& target, const DurationRange& range)
-      : target_(target), fixed_(target.low, range) {
-    drawn_.add("uniform", std::make_unique<Bounds>(target, range), "The lowest and highest value.")
-        .required();
-  }
-
-  void read(const Json& value, const Place& place) override {
-    if (value.is(Kind::object)) return drawn_.read(value, place);
-    if (value.is(Kind::list)) refuse_value(value, place, "write {\"uniform\": [LOW, HIGH]}");
-    fixed_.read(value, place);
-    target_.high = target_.low;
-  }
-  [[nodiscard]] Json write() const override {
-    return target_.low == target_.high ? fixed_.write() : drawn_.write();
-  }
-  [[nodiscard]] Json schema() const override {
-    return schema_of_either(fixed_.schema(), drawn_.schema());
-  }
-  [[nodiscard]] std::string describe() const override {
-    return cat(fixed_.describe(), ", or a distribution");
-  }
-  [[nodiscard]] const Keys* keys() const override { return &drawn_; }
-
- private:
-  Distribution& target_;
-  DurationParameter fixed_;
-  Keys drawn_;
-};
-
 }  // namespace
 
 ParameterPtr integer(std::uint32_t& target, std::uint32_t min, std::uint32_t max) {
@@ -284,10 +230,6 @@ ParameterPtr duration(Duration& target, const DurationRange& range) {
 }
 
 ParameterPtr instant(Time& target) { return duration(target, {}); }
-
-ParameterPtr distribution(Distribution& target, const DurationRange& range) {
-  return std::make_unique<DistributionParameter>(target, range);
-}
 
 std::string duration_text(Duration value) {
   const auto count = static_cast<std::uint64_t>(value.count());

@@ -25,7 +25,7 @@ struct DurationRange {
 ParameterPtr duration(Duration& target, const DurationRange& range);
 // From 0 to the longest duration.
 ParameterPtr instant(Time& target);
-// A duration, or {"uniform": [LOW, HIGH]}.
+// A duration, or an object that names a distribution.
 ParameterPtr distribution(Distribution& target, const DurationRange& range);
 
 // Exact, in the unit that reads best: "20ms", "100.5s", "2min".

@@ -31,7 +31,8 @@ Json parse_file(std::string_view bytes) {
 
 }  // namespace
 
-Resolved read_scenario(std::string_view file_bytes, const std::vector<Override>& overrides) {
+Resolved read_scenario(std::string_view file_bytes, const std::vector<Override>& overrides,
+                       std::string_view folder) {
   Json document = parse_file(file_bytes);
   Resolved resolved;
   const reading::ParameterPtr keys = reading::scenario_keys(resolved.scenario);
@@ -40,7 +41,7 @@ Resolved read_scenario(std::string_view file_bytes, const std::vector<Override>&
   if (const Json* version = document.find("version")) {
     keys->keys()->find("version", {}).parameter->read(*version, Place("version"));
   }
-  keys->read(document, {});
+  keys->read(document, Place("", folder));
   reading::derive_defaults(resolved.scenario);
   reading::cross_check(resolved.scenario);
   resolved.json = reading::pretty(keys->write());

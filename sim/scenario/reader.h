@@ -28,8 +28,10 @@ struct Resolved {
   std::string json;
 };
 
-// Takes a file as it is on disk, in any Unicode encoding. Throws InputError.
-Resolved read_scenario(std::string_view file_bytes, const std::vector<Override>& overrides = {});
+// Takes a file as it is on disk, in any Unicode encoding. The files that it names are in `folder`,
+// by default the current one. Throws InputError.
+Resolved read_scenario(std::string_view file_bytes, const std::vector<Override>& overrides = {},
+                       std::string_view folder = {});
 
 // JSON Schema 2020-12.
 std::string scenario_schema();

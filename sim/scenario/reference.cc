@@ -28,7 +28,7 @@ prints a JSON Schema for editors. A run saves the scenario, with every default f
 | Kind | Written as |
 |---|---|
 | Duration | A number of seconds, or a string with `ns`, `us`, `ms`, `s`, `min`, `h` or `d`: `90`, `"90 s"`, `"1.5min"`. A point in time is the duration since the run began. |
-| Distribution | `{"uniform": [LOW, HIGH]}`, drawn once for each UE, NAT device or link. |
+| Distribution | `{"uniform": [LOW, HIGH]}`, `{"lognormal": {"median": M, "sigma": S}}`, `{"weighted": [{"value": V, "weight": W}, ...]}` or `{"csv": FILE}`, drawn once for each UE, NAT device or link. See [Distributions](scenarios.md#distributions). |
 | Rate | A number of bits per second, or a string with `bps`, `kbps`, `Mbps` or `Gbps`. |
 | Hex digits | A string, in either letter case. Spaces are ignored. |
 | Name | ASCII letters, digits, `-` and `_`, starting with a letter or digit. No two names may differ only in letter case or in `-` and `_`. A core node's host name is its name in lower case, with `-` for `_`, then the domain. A UE's private identity is `NAME@DOMAIN`. |

@@ -36,7 +36,10 @@ void derive_defaults(Scenario& scenario) {
   scenario.domain = lower_case(scenario.domain);
   if (scenario.record.interval == 0s) scenario.record.interval = usual_interval(scenario.duration);
   for (UeGroup& group : scenario.ues) {
-    if (group.pcscfs.empty()) group.pcscfs = {scenario.pcscfs.front().name};
+    if (group.pcscfs.empty()) {
+      const std::size_t count = std::min<std::size_t>(group.model.flows, scenario.pcscfs.size());
+      for (std::size_t i = 0; i < count; ++i) group.pcscfs.push_back(scenario.pcscfs[i].name);
+    }
     derive_identities(group, scenario.domain);
   }
   for (auto& pcscf : scenario.pcscfs) {
@@ -58,6 +61,7 @@ void complete_models(Scenario& scenario) {
   for (auto& [name, processing_delay, model] : scenario.pcscfs) {
     model.host_name = host_name(name, domain);
     model.timers = scenario.timers;
+    model.core_transport = scenario.core_transport;
     for (std::string& icscf : model.icscfs) icscf = host_name(icscf, domain);
   }
   const auto complete_home_node = [&](auto& node) {
@@ -65,6 +69,7 @@ void complete_models(Scenario& scenario) {
     node.model.domain = domain;
     node.model.hss = hss.model.host_name;
     node.model.timers = scenario.timers;
+    node.model.core_transport = scenario.core_transport;
   };
   for (auto& scscf : scenario.scscfs) complete_home_node(scscf);
   for (auto& icscf : scenario.icscfs) {

@@ -6,7 +6,6 @@
 #include <variant>
 #include <vector>
 
-#include "models/base/random.h"
 #include "models/host/events.h"
 #include "models/hss/config.h"
 #include "models/icscf/config.h"
@@ -14,18 +13,11 @@
 #include "models/pcscf/config.h"
 #include "models/scscf/config.h"
 #include "models/ue/config.h"
+#include "sim/scenario/distribution.h"
 
 // A scenario after reading: every default filled in, every name checked, every model's
 // configuration complete. Members are named as the JSON keys are.
 namespace imsreg::sim {
-
-// A duration that may differ between UEs or NAT devices.
-struct Distribution {
-  Duration low{};
-  Duration high{};
-
-  [[nodiscard]] Duration draw(Random random) const { return random.between(low, high); }
-};
 
 struct Link {
   Distribution delay;
@@ -63,15 +55,26 @@ struct SubscriptionRecord {
   std::vector<std::uint32_t> optional_capabilities;
 };
 
+// A radio that is idle until a packet passes, and then connected until none has for a while.
+struct Radio {
+  Duration inactivity_timer = 10s;
+  double idle_current = 6.1;  // mA
+  double connected_current = 62;
+  double wakeup_charge = 0;  // mC, for each change from idle to connected.
+};
+
 struct UeGroup {
   std::string name;
   std::uint32_t count = 1;
   Distribution start;
   Distribution expires;
   std::optional<Distribution> keepalive_interval;
+  std::uint32_t ip = 4;
+  std::string fqdn;  // A pattern, as identities are; empty for none.
   std::optional<std::string> nat;
   std::vector<std::string> pcscfs;
   Link link;
+  Radio radio;
   // The IMPUs that a member registers. In a pattern, {name} stands for the member's name and {n}
   // for its number. A member's IMPI is its name at the domain.
   std::vector<std::string> identities;
@@ -112,6 +115,8 @@ enum class Action : std::uint8_t {
   restart,
   down,
   up,
+  // For a UE, group or kind of NAT.
+  change_address,
 };
 
 struct ScheduledEvent {
@@ -182,6 +187,7 @@ struct Scenario {
   Duration duration{};
   std::string domain = "ims.example.org";
   sip::TimerTable timers;
+  sip::Carrier core_transport = sip::Carrier::udp;
   Record record;
   std::vector<UeGroup> ues;
   std::vector<NatKind> nats;

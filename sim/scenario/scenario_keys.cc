@@ -118,6 +118,8 @@ ParameterPtr scenario_keys(Scenario& scenario) {
   add_rules_key(*keys, "The rules for security associations.");
   keys->add("domain", text(scenario.domain, {"a domain name", 200, domain_problem}),
             "The home network's domain.");
+  keys->add("core_transport", carrier(scenario.core_transport),
+            "What carries SIP between core nodes. `auto` is TCP for a request over 1300 bytes.");
   add_timer_keys(keys->add_object("timers", "The timers of TS 24.229 tables 7.7.1 and 7.8.1."),
                  scenario.timers);
   add_record_keys(keys->add_object("record", "What goes into the output folder."), scenario.record);

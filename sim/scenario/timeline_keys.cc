@@ -68,7 +68,8 @@ ParameterPtr status(std::uint32_t& code) { return integer(code, 100, 5'999); }
 ParameterPtr message_count(std::uint64_t& count) { return integer(count, 0, kMaxMessages); }
 
 std::optional<Protocol> protocol_of_method(std::string_view method) {
-  for (const Protocol candidate : {Protocol::sip, Protocol::diameter, Protocol::stun}) {
+  for (const Protocol candidate :
+       {Protocol::sip, Protocol::diameter, Protocol::stun, Protocol::crlf}) {
     for (const Word& word : method_words(candidate)) {
       if (word.name == method) return candidate;
     }
@@ -79,9 +80,6 @@ std::optional<Protocol> protocol_of_method(std::string_view method) {
 // Everything that implies a protocol must imply the same one, or the fault could never act.
 void check_match(const Fault& fault, const Place& place) {
   const Place match = place.key("match");
-  if (fault.protocol == Protocol::crlf) {
-    match.key("protocol").refuse_missing_feature("\"crlf\"", "use sip, diameter, stun or natt");
-  }
   std::vector<std::pair<Protocol, std::string>> implied;
   if (fault.action == FaultAction::edit) implied.emplace_back(Protocol::sip, "an edit");
   if (const auto of_method = protocol_of_method(fault.method)) {
@@ -141,8 +139,7 @@ ParameterPtr event_keys(ScheduledEvent& event) {
   auto keys = std::make_unique<Keys>();
   keys->add("at", instant(event.at), "When. An event after the end of the run never happens.")
       .required();
-  keys->add("do",
-            choice(event.action, {names_of(action_words()), {"change_address", "message", "call"}}),
+  keys->add("do", choice(event.action, {names_of(action_words()), {"message", "call"}}),
             "What happens; see [Actions](#actions).")
       .required();
   keys->add("node", node_reference(event.node),

@@ -18,10 +18,12 @@ ParameterPtr keepalive_interval(Distribution& interval) {
 }
 
 void add_keepalive_keys(Keys& keys, UeGroup& group) {
-  keys.add("method",
-           choice(group.model.keepalive, {{"auto", "none", "stun", "natt"}, {"crlf", "options"}}),
-           "`natt` is the one-byte keep-alive of RFC 3948. `auto` is STUN behind a NAT if the "
-           "P-CSCF accepts keep-alives, and none otherwise.");
+  keys.add(
+      "method",
+      choice(group.model.keepalive, {{"auto", "none", "stun", "crlf", "natt", "options"}}),
+      "`natt` is the one-byte keep-alive of RFC 3948. With `options` the P-CSCF sends OPTIONS. "
+      "`auto` is STUN, or CRLF with `transport` `tcp`, behind a NAT or when the P-CSCF gives "
+      "a Flow-Timer, and none otherwise.");
   keys.add("interval", nullable(group.keepalive_interval, keepalive_interval),
            "The exact time between keep-alives. With `null`, the standard's value, jittered.");
 }
@@ -40,12 +42,24 @@ void add_backoff_keys(Keys& keys, ue::Backoff& backoff) {
   constexpr DurationRange kRange{kShortestPause, 24h};
   keys.add("base", duration(backoff.base, kRange),
            "After n failures in a row the UE waits between half and all of `base` * 2^n.");
+  keys.add("base_with_a_flow", duration(backoff.base_with_a_flow, kRange),
+           "In place of `base` while another of its flows works.");
   keys.add("max", duration(backoff.max, kRange), "The limit on `base` * 2^n.");
   keys.then([&backoff](const Json& /*given*/, const Place& place) {
     if (backoff.base <= backoff.max) return;
     place.refuse(cat("base (", duration_text(backoff.base), ") is over max (",
                      duration_text(backoff.max), "); lower base or raise max"));
   });
+}
+
+void add_radio_keys(Keys& keys, Radio& radio) {
+  constexpr double kMost = 100'000;
+  keys.add("inactivity_timer", duration(radio.inactivity_timer, {0s, 24h}),
+           "How long it stays connected after the last packet.");
+  keys.add("idle_current", real(radio.idle_current, 0, kMost), "In mA.");
+  keys.add("connected_current", real(radio.connected_current, 0, kMost), "In mA.");
+  keys.add("wakeup_charge", real(radio.wakeup_charge, 0, kMost),
+           "In mC, for each change from idle to connected.");
 }
 
 void add_card_keys(Keys& keys, Card& card) {
@@ -95,7 +109,26 @@ void add_subscription_keys(Keys& keys, SubscriptionRecord& record) {
            "What the user's S-CSCF should have.");
 }
 
+// The defaults that follow from a UE's other keys, and the keys that contradict each other.
+void settle(UeGroup& group, const Json& given, const Place& place) {
+  ue::Config& model = group.model;
+  if (given.find("outbound") == nullptr) model.outbound = group.nat || model.flows > 1;
+  if (model.flows > 1 && !model.outbound) {
+    place.key("flows").refuse("several flows need outbound; set outbound to true, or flows to 1");
+  }
+  if (model.keepalive != ue::KeepaliveMethod::crlf) return;
+  if (given.find("transport") == nullptr) model.transport = sip::Carrier::tcp;
+  if (model.transport == sip::Carrier::udp) {
+    place.key("keepalive")
+        .key("method")
+        .refuse(
+            "crlf needs a connection (RFC 5626 4.4.1); set transport to tcp or auto, or use stun");
+  }
+}
+
 }  // namespace
+
+ParameterPtr carrier(sip::Carrier& target) { return choice(target, {{"udp", "tcp", "auto"}}); }
 
 ParameterPtr ue_keys(UeGroup& group) {
   ue::Config& model = group.model;
@@ -109,7 +142,12 @@ ParameterPtr ue_keys(UeGroup& group) {
   add_rules_key(*keys, "This UE's own rules.").derived("the scenario's").input_only();
   keys->add("access", choice(model.access, {{"cellular", "fixed", "nass"}}),
             "The access network. `cellular` takes `timers.radio`, the others `timers.core`.");
-  keys->add("transport", only({{"udp"}, {"tcp", "auto"}}), "What carries SIP.");
+  keys->add("transport", carrier(model.transport),
+            "What carries SIP. `auto` is TCP for a request over 1300 bytes.")
+      .derived("`udp`, or `tcp` with CRLF keep-alives");
+  keys->add("register_size", integer(model.register_size, 0, 8'000),
+            "The bytes that its unprotected REGISTER is padded to. Its other requests get the same "
+            "padding. Handsets send 1590 to 1750.");
   keys->add("ip", only_number(4, "any other IP version"), "The IP version.");
   keys->add("expires", distribution(group.expires, {.min = 1s, .whole_seconds = true}),
             "The expiry that the UE asks for.")
@@ -117,10 +155,12 @@ ParameterPtr ue_keys(UeGroup& group) {
   keys->add("subscribe", boolean(model.subscribe), "Whether it subscribes to the reg event.");
   keys->add("nat", nullable(group.nat, node_reference), "The entry of `nats` that it is behind.");
   keys->add("pcscfs", peer_list(group.pcscfs), "Its P-CSCFs, in the order tried.")
-      .derived("the first P-CSCF");
+      .derived("the first P-CSCF, or the first `flows` of them");
   keys->add("outbound", boolean(model.outbound), "Whether it uses SIP outbound (RFC 5626).")
-      .derived("`true` behind a NAT");
-  keys->add("flows", only_number(1, "any other number of flows"), "How many flows it keeps.");
+      .derived("`true` behind a NAT or with several flows");
+  keys->add("flows", integer(model.flows, 1, 8),
+            "How many flows it keeps. Flow n goes through the nth of `pcscfs`, and falls back to "
+            "every `flows`th after that.");
   keys->add("identities", list(group.identities, identity_pattern, kIdentities),
             "The public identities that it registers, in order.")
       .derived("the subscription's first, or else `sip:{name}@DOMAIN`");
@@ -129,6 +169,9 @@ ParameterPtr ue_keys(UeGroup& group) {
   keys->add("max_failed_authentications", integer(model.max_failed_authentications, 1, 100),
             "After how many failed authentications in a row it stops trying by itself.");
   add_link_keys(keys->add_object("link", "Its access link."), group.link, 20ms);
+  add_radio_keys(
+      keys->add_object("radio", "The model behind the `radio` figures. It delays no packet."),
+      group.radio);
   add_keepalive_keys(keys->add_object("keepalive", "How it keeps a NAT mapping open."), group);
   add_ipsec_keys(keys->add_object("ipsec", "Its security agreement."), model);
   add_backoff_keys(keys->add_object("backoff", "Its wait after failures (RFC 5626 4.5)."),
@@ -136,9 +179,7 @@ ParameterPtr ue_keys(UeGroup& group) {
   add_card_keys(keys->add_object("usim", "The card."), group.usim);
   Keys& subscription = keys->add_object("subscription", "The HSS's record of the user.");
   add_subscription_keys(subscription, group.subscription);
-  keys->then([&group](const Json& given, const Place& /*place*/) {
-    if (given.find("outbound") == nullptr) group.model.outbound = group.nat.has_value();
-  });
+  keys->then([&group](const Json& given, const Place& place) { settle(group, given, place); });
   return keys;
 }
 

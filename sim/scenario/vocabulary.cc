@@ -186,6 +186,7 @@ const Words& action_words() {
       {"restart", "The node loses its state and carries on."},
       {"down", "The node stops sending and receiving."},
       {"up", "The node sends and receives again."},
+      {"change_address", "The UE, or the NAT on its outside, gets a new address."},
   };
   return words;
 }
@@ -207,6 +208,7 @@ const Words& method_words(Protocol protocol) {
       Words{
           {"CER"}, {"CEA"}, {"UAR"}, {"UAA"}, {"MAR"}, {"MAA"}, {"SAR"}, {"SAA"}, {"RTR"}, {"RTA"}},
       Words{{"Binding"}, {"BindingSuccess"}, {"BindingError"}},
+      Words{{"ping"}, {"pong"}},
   };
   return words.at(static_cast<std::size_t>(protocol));
 }
@@ -214,7 +216,8 @@ const Words& method_words(Protocol protocol) {
 const Words& method_words() {
   static const Words all = [] {
     Words words;
-    for (const Protocol protocol : {Protocol::sip, Protocol::diameter, Protocol::stun}) {
+    for (const Protocol protocol :
+         {Protocol::sip, Protocol::diameter, Protocol::stun, Protocol::crlf}) {
       words.insert(words.end(), method_words(protocol).begin(), method_words(protocol).end());
     }
     return words;

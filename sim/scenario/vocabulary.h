@@ -37,7 +37,7 @@ const Words& protocol_words();
 const Words& drop_reason_words();
 const Words& action_words();
 const Words& fault_action_words();
-// The values of `method` that messages of this protocol have; none for crlf and natt.
+// The values of `method` that messages of this protocol have; none for natt.
 const Words& method_words(Protocol protocol);
 const Words& method_words();  // Of every protocol.
 

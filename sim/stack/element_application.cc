@@ -217,7 +217,7 @@ void ElementApplication::on_ip_sent(Ptr<const ns3::Packet> packet, Ptr<ns3::Ipv4
                                     std::uint32_t /*interface*/) {
   if (sending_ == nullptr) return;
   Recorder& recorder = context().recorder;
-  if (recorder.packet_sent(now(), id(), sending_->subject, packet->GetSize())) {
+  if (recorder.packet_sent(now(), id(), *sending_, packet->GetSize())) {
     recorder.capture(now(), bytes_of(*packet));
   }
 }
@@ -227,7 +227,8 @@ void ElementApplication::on_ip_received(Ptr<const ns3::Packet> packet, Ptr<ns3::
   ns3::Ipv4Header ip;
   packet->PeekHeader(ip);
   if (ip.GetDestination() != address_) return;
-  if (!is_down()) context().recorder.packet_received(now(), id(), packet->GetSize());
+  if (!is_down())
+    context().recorder.packet_received(now(), id(), envelope_from(*packet, ip), packet->GetSize());
   if (!ip.IsLastFragment() || ip.GetFragmentOffset() != 0) {
     unfinished_.insert_or_assign(fragment_key(ip), envelope_from(*packet, ip));
   }

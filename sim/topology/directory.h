@@ -34,7 +34,12 @@ class Directory {
   [[nodiscard]] std::optional<NodeId> owner(const net::Address& address) const;
   // The protocol node at an address: for a NAT's, the UE behind it that `subject` names.
   [[nodiscard]] std::optional<NodeId> peer(const net::Address& address, Subject subject) const;
-  [[nodiscard]] std::optional<net::Address> resolve(std::string_view host) const;
+  // A P-CSCF's address towards IPv6 UEs.
+  [[nodiscard]] net::Address address6(NodeId pcscf) const;
+  // A core node's address, in the IP version of the node that asks.
+  [[nodiscard]] std::optional<net::Address> resolve(std::string_view host, NodeId asker) const;
+  // The public address that a UE's FQDN stands for.
+  [[nodiscard]] std::optional<net::Address> resolve_ue(std::string_view name) const;
 
   [[nodiscard]] NodeRange members(std::size_t group) const;
   [[nodiscard]] MemberId member(NodeId ue) const;

@@ -29,6 +29,17 @@ struct MessageKind {
   std::uint8_t method_size_ = 0;
 };
 
+// What a packet is for. Registration covers REGISTER, the reg event and Cx.
+enum class Purpose : std::uint8_t { keepalive, registration, other };
+
+inline Purpose purpose_of(const Label& label) {
+  if (label.protocol == Protocol::diameter) return Purpose::registration;
+  if (label.protocol != Protocol::sip || label.keepalive) return Purpose::keepalive;
+  const bool registers =
+      label.method == "REGISTER" || label.method == "SUBSCRIBE" || label.method == "NOTIFY";
+  return registers ? Purpose::registration : Purpose::other;
+}
+
 // What the simulator knows of a packet and the network does not. It travels beside the bytes, so
 // that a packet can be named wherever it ends, even inside ESP. No model sees it.
 struct Envelope {
@@ -36,6 +47,8 @@ struct Envelope {
   NodeId sender;
   std::optional<NodeId> receiver;      // Never a NAT.
   std::optional<MessageKind> message;  // None for TCP's own segments.
+  // TCP's own segments take that of the message which they open the way for, acknowledge or follow.
+  Purpose purpose = Purpose::other;
 };
 static_assert(std::is_trivially_copyable_v<Envelope>);
 

@@ -8,6 +8,28 @@ std::optional<net::Address> FakeHost::resolve(std::string_view name) const {
   return found->second;
 }
 
+std::optional<net::Address> FakeHost::resolve_ue(std::string_view name) const {
+  const auto found = ue_names.find(name);
+  return found == ue_names.end() ? std::nullopt : std::optional(found->second);
+}
+
+net::Endpoint FakeHost::local_endpoint(StreamId stream) const {
+  const auto found = local_endpoints.find(stream);
+  return found == local_endpoints.end() ? net::Endpoint() : found->second;
+}
+
+StreamId FakeHost::listen_protected(const net::Endpoint& local) {
+  const auto listener = static_cast<StreamId>(1'000'000 + local.port);
+  local_endpoints[listener] = local;
+  return listener;
+}
+
+StreamId FakeHost::connect_protected(const net::Endpoint& local, const net::Endpoint& remote) {
+  const StreamId stream = connect(remote);
+  local_endpoints[stream] = local;
+  return stream;
+}
+
 void FakeHost::report(const Event& event) {
   if (const auto* e = std::get_if<Dropped>(&event)) drops.push_back(e->reason);
   if (const auto* e = std::get_if<Step>(&event)) steps.emplace_back(e->name);

@@ -29,6 +29,7 @@ class FakeHost : public Host {
   TimerQueue& timers() override { return timers_; }
   Random random(std::string_view purpose) const override { return Random(seed).fork(purpose); }
   std::optional<net::Address> resolve(std::string_view name) const override;
+  std::optional<net::Address> resolve_ue(std::string_view name) const override;
   void report(const Event& event) override;
   void open_udp(std::uint16_t /*port*/) override {}
   void send(const Label& label, ByteView message, const Wrap& wrap) override;
@@ -36,6 +37,11 @@ class FakeHost : public Host {
   StreamId connect(const net::Endpoint& remote) override;
   void write(StreamId stream, const Label& label, ByteView message) override;
   void close(StreamId stream) override { closed.push_back(stream); }
+  net::Endpoint local_endpoint(StreamId stream) const override;
+  StreamId listen_protected(const net::Endpoint& local) override;
+  StreamId connect_protected(const net::Endpoint& local, const net::Endpoint& remote) override;
+  void deliver_segment(net::Datagram segment) override { segments.push_back(std::move(segment)); }
+  void forget(StreamId stream) override { forgotten.push_back(stream); }
 
   // Fires every timer that is due by `time`.
   void run_until(Time time);
@@ -43,6 +49,10 @@ class FakeHost : public Host {
 
   std::uint64_t seed = 1;
   std::map<std::string, net::Address, std::less<>> names;
+  std::map<std::string, net::Address, std::less<>> ue_names;
+  std::map<StreamId, net::Endpoint> local_endpoints;  // A test adds those that it accepts.
+  std::vector<net::Datagram> segments;
+  std::vector<StreamId> forgotten;
   std::vector<Sent> sent;
   std::vector<net::Endpoint> connected;  // Stream n is connected[n - 1].
   std::vector<StreamId> closed;

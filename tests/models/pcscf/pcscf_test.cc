@@ -91,7 +91,7 @@ class Proxy : public ::testing::Test {
                       .subscribe = false};
   const net::Address own = ip("192.0.2.1");
   const net::Address ue = ip("198.51.100.1");
-  Pcscf pcscf{host, config, own};
+  Pcscf pcscf{host, config, {own}};
   ipsec::Ports ports{50001, 50002, 1001, 1002};
   std::unique_ptr<ipsec::SaSet> sas;
   std::string server;
@@ -182,7 +182,7 @@ TEST_F(Proxy, AProtectedRegisterMustNameItsSourceInVia) {
 
 TEST_F(Proxy, ANameInViaIsResolvedAndGetsReceived) {
   register_alice();
-  host.names.emplace("phone", ue);
+  host.ue_names.emplace("phone", ue);
   ports = {50003, 50002, 1003, 1004};
   protect(registration("phone"));
   EXPECT_EQ(last().list(Header::via).at(1),

@@ -8,7 +8,6 @@ using Authentication = ScscfTest;
 using diameter::Maa;
 using diameter::Mar;
 
-const Names kOk{"REGISTER 200"};
 const Names kFailedAndReleased{"SAR", "REGISTER 403"};
 const std::string kAuts = "response=\"\", auts=\"" + to_base64(Bytes(14, 0xa7)) + '"';
 

@@ -10,6 +10,8 @@
 
 namespace imsreg::scscf {
 
+inline const test::Names kOk{"REGISTER 200"};
+
 using sip::Header;
 using test::Names;
 

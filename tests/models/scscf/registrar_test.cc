@@ -6,7 +6,6 @@ namespace {
 
 using diameter::Saa;
 
-const Names kOk{"REGISTER 200"};
 const Names kReleasedAndOk{"SAR", "REGISTER 200"};
 
 class Registrar : public ScscfTest {

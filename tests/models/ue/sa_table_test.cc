@@ -7,8 +7,11 @@
 namespace imsreg::ue {
 namespace {
 
-class UeSets : public ::testing::Test {
+class UeSets : public ::testing::Test, SaTable::Listener {
  protected:
+  void on_set_deleted(const Set& /*set*/) override {}
+  void on_set_expired(std::uint32_t number) override { expired = number; }
+
   void challenge() { table.add_temporary({.sas = ipsec::SaSet({}), .number = ++made}, 240s); }
   // Set 1 is old until 630 s, set 2 established until 930 s.
   void reauthenticate() {
@@ -29,7 +32,7 @@ class UeSets : public ::testing::Test {
   test::FakeHost host;
   std::uint32_t made = 0;
   std::uint32_t expired = 0;
-  SaTable table{host, [this](std::uint32_t number) { expired = number; }};
+  SaTable table{host, *this};
 };
 
 TEST_F(UeSets, ATemporarySetLastsRegAwaitAuth) {

@@ -152,10 +152,10 @@ TEST_F(Files, OnlyRecordedUesAndTheirNatsAreWrittenButAllAreCounted) {
   report(1s, kPcscf, kSecond, Dropped{DropReason::no_sa, kCause});
   recorder.command(1s, {Role::nat, 0}, Action::down);
   recorder.command(2s, kHss, Action::up);
-  EXPECT_TRUE(recorder.packet_sent(2s, kPcscf, subject_of(kFirst), 100));
-  EXPECT_TRUE(recorder.packet_sent(2s, kHss, Subject::none, 20));
-  EXPECT_FALSE(recorder.packet_sent(2s, kPcscf, subject_of(kSecond), 3));
-  EXPECT_FALSE(recorder.packet_sent(2s, {Role::nat, 1}, subject_of(kSecond), 3));
+  EXPECT_TRUE(recorder.packet_sent(2s, kPcscf, {subject_of(kFirst)}, 100));
+  EXPECT_TRUE(recorder.packet_sent(2s, kHss, {Subject::none}, 20));
+  EXPECT_FALSE(recorder.packet_sent(2s, kPcscf, {subject_of(kSecond)}, 3));
+  EXPECT_FALSE(recorder.packet_sent(2s, {Role::nat, 1}, {subject_of(kSecond)}, 3));
   const json summary = json::parse(recorder.finish("stack", 0).summary_json);
   EXPECT_EQ(test::read_lines(folder / "trace.jsonl"),
             (Texts{R"({"t": 1, "node": "n-1", "event": "command", "do": "down"})",
@@ -187,9 +187,9 @@ TEST_F(Files, TheSummaryComesLastAndCountsWhatUesSaw) {
 
 TEST_F(Files, MetricsCountWithinEachIntervalAndShowTheStateAtItsEnd) {
   const RegistrationChanged bound{RegistrationState::registered, "a"};
-  recorder.packet_received(999ms, kFirst, 10);
-  recorder.packet_received(999ms, kSecond, 20);
-  recorder.packet_received(1s, kSecond, 5);
+  recorder.packet_received(999ms, kFirst, {}, 10);
+  recorder.packet_received(999ms, kSecond, {}, 20);
+  recorder.packet_received(1s, kSecond, {}, 5);
   for (const NodeId ue : {kFirst, kSecond}) {
     report(1s, kPcscf, ue, SaChanged{1, SaState::temporary});
     report(1s, kPcscf, ue, SaChanged{1, SaState::established});

@@ -1,0 +1,112 @@
+#include "models/scscf/probe.h"
+
+#include <algorithm>
+#include <memory>
+
+#include "models/base/text.h"
+
+namespace imsreg::scscf {
+namespace {
+
+class Probe : public std::enable_shared_from_this<Probe> {
+ public:
+  Probe(Context& context, Bindings& bindings, User& user)
+      : context_(context), bindings_(bindings), impi_(user.impi), random_(user.next_random()) {}
+
+  // False if every flow has been tried.
+  bool try_next_flow() {
+    const User* user = context_.users.find(impi_);
+    if (user == nullptr) return false;
+    for (const Binding* binding : targets(*user)) {
+      const auto hop = context_.sip.hop_to(binding->next_hop());
+      if (!hop || std::find(tried_.begin(), tried_.end(), binding->flow) != tried_.end()) continue;
+      if (!tried_.empty()) {
+        context_.host.report(
+            Step{"next_flow", {"RFC 5626 7", "that flow failed, and the UE has another"}});
+      }
+      tried_.push_back(binding->flow);
+      send(*user, *binding, *hop);
+      return true;
+    }
+    return false;
+  }
+
+  void report(const sip::Message* response) const {
+    Host& host = context_.host;
+    if (response == nullptr) {
+      host.report(Step{"probe_failed", {"RFC 3261 11.1", "no answer came from the contact"}});
+    } else if (response->is_success()) {
+      host.report(Step{"probe_answered", {"RFC 3261 11.2", "the request reached the UE"}});
+    } else {
+      host.report(Step{"probe_failed",
+                       {"RFC 3261 11.2", "the request to the contact was refused"},
+                       sip::reason_phrase(response->status())});
+    }
+  }
+
+ private:
+  // RFC 3327 5.4.
+  void send(const User& user, const Binding& binding, const sip::Hop& hop) {
+    Random random = random_;
+    const std::string from = cat('<', context_.uri, ">;tag=", hex_digits<4>(random.next()));
+    const std::string call_id = cat(hex_digits<8>(random.next()), '@', context_.config.host_name);
+    const std::string to = cat('<', user.sets.front().default_identity(), '>');
+    sip::Draft request = sip::new_request({.method = "OPTIONS",
+                                           .uri = binding.uri(),
+                                           .from = from,
+                                           .to = to,
+                                           .call_id = call_id,
+                                           .route = binding.path});
+    request.add(sip::Header::p_called_party_id, to);
+    context_.sip.send(
+        std::move(request), hop, random.fork(tried_.size()),
+        [self = shared_from_this(), address = binding.address, path = digest_of(binding.path)](
+            const sip::Message* response) { self->on_response(response, address, path); });
+  }
+
+  // RFC 5626 7: only a 430 or a 408 lets the request go on to another flow.
+  void on_response(const sip::Message* response, std::uint64_t address, std::uint64_t path) {
+    const std::uint32_t status = response != nullptr ? response->status() : 408;
+    if ((status != 430 && status != 408) || !try_next_flow()) report(response);
+    if (status == 430) remove_flow(address, path);
+  }
+
+  // A binding that has been given another Path since the probe left is not affected.
+  void remove_flow(std::uint64_t address, std::uint64_t path) {
+    User* user = context_.users.find(impi_);
+    const auto is_dead = [&](const ImplicitSet& /*set*/, const Binding& binding) {
+      return binding.address == address && digest_of(binding.path) == path;
+    };
+    const Ending ending{regevent::ContactEvent::deactivated,
+                        {"RFC 5626 7", "the P-CSCF no longer has a flow to this contact"},
+                        diameter::AssignmentType::administrative_deregistration};
+    if (user != nullptr && bindings_.end_if(*user, ending, is_dead)) bindings_.publish(*user);
+  }
+
+  Context& context_;
+  Bindings& bindings_;
+  std::string impi_;
+  Random random_;
+  std::vector<std::uint64_t> tried_;
+};
+
+}  // namespace
+
+std::vector<const Binding*> targets(const User& user) {
+  std::vector<const Binding*> found;
+  const auto& bindings = user.sets.front().bindings;
+  for (auto binding = bindings.rbegin(); binding != bindings.rend(); ++binding) {
+    const bool same_instance = !found.empty() && binding->instance == found.front()->instance;
+    if (binding->active && (found.empty() || (same_instance && binding->flow != 0))) {
+      found.push_back(&*binding);
+    }
+  }
+  return found;
+}
+
+void send_probe(Context& context, Bindings& bindings, User& user) {
+  const auto probe = std::make_shared<Probe>(context, bindings, user);
+  if (!probe->try_next_flow()) probe->report(nullptr);
+}
+
+}  // namespace imsreg::scscf

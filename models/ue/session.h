@@ -1,0 +1,53 @@
+#pragma once
+
+#include <list>
+
+#include "models/ue/requests.h"
+
+namespace imsreg::ue {
+
+// A UE's flows (RFC 5626 4.2.1), and what they have to agree on: whose turn it is, and which of
+// them holds the one subscription. It is all that a restart loses.
+class Session {
+ public:
+  // One flow, with what runs over it.
+  class Leg final : private Flow::Listener, private Registration::Listener {
+   public:
+    Leg(Session& session, std::uint32_t number);
+
+    Flow flow;
+    Registration registration;
+    Requests requests;
+
+   private:
+    void on_request(sip::Request& request) override;
+    void on_stun(const net::Datagram& inner, std::uint32_t set) override {
+      registration.keepalive().on_stun(inner, set);
+    }
+    void on_pong() override { registration.keepalive().on_pong(); }
+    void on_connection_lost() override { registration.on_connection_lost(); }
+    void on_set_expired(std::uint32_t number) override { registration.on_set_expired(number); }
+    void on_registered() override { session_.ensure_subscribed(); }
+    void on_registration_ended() override;
+    void on_idle() override { session_.advance(); }
+    bool any_other(const std::function<bool(const Registration&)>& test) const override;
+
+    Session& session_;
+  };
+
+  explicit Session(Device& device);
+
+  std::list<Leg>& legs() { return legs_; }
+  // The first over which an identity is registered; null if there is none.
+  Leg* registered_leg();
+  void advance();
+
+ private:
+  void ensure_subscribed();
+
+  Device& device_;
+  std::list<Leg> legs_;
+  Timer resubscribe_;
+};
+
+}  // namespace imsreg::ue
