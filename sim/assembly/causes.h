@@ -21,10 +21,16 @@ inline constexpr Dropped kTtlExpired{DropReason::no_route,
 inline constexpr Dropped kClosedPort{DropReason::no_route, {"", "nothing listens on its port"}};
 inline constexpr Dropped kNoConnection{DropReason::no_route,
                                        {"", "its TCP connection no longer exists"}};
+inline constexpr Dropped kNoSa{
+    DropReason::no_sa, {"TS 33.203 7.1", "no SA is left to protect this part of a TCP connection"}};
+inline constexpr Dropped kUnprotected{DropReason::unprotected,
+                                      {"TS 33.203 7.1", "a protected port takes nothing in clear"}};
 inline constexpr Dropped kBadChecksum{DropReason::bad_checksum,
                                       {"", "its checksum shows that it was damaged on the way"}};
 inline constexpr Dropped kIncomplete{
     DropReason::link_loss, {"RFC 791 3.2", "the other fragments of its datagram never came"}};
+inline constexpr Dropped kIncomplete6{
+    DropReason::link_loss, {"RFC 8200 4.5", "the other fragments of its packet never came"}};
 inline constexpr Dropped kBadPacket{DropReason::malformed, {"", "it is no whole IP packet"}};
 inline constexpr Dropped kTooLong{DropReason::malformed,
                                   {"RFC 791 3.1", "it is too long for one IP datagram"}};

@@ -22,6 +22,9 @@ void ElementHost::restart() {
   element_->restart();
 }
 
+// A UE has no processing delay, so nothing of its streams is waiting here.
+void ElementHost::change_address() { take_new_address(); }
+
 ElementHost::Outgoing ElementHost::announce(const Label& label, ByteView message) {
   Context& run = context();
   const Time time = now();
@@ -40,43 +43,71 @@ void ElementHost::send(const Label& label, ByteView message, const Wrap& wrap) {
 }
 
 void ElementHost::write(StreamId stream, const Label& label, ByteView message) {
+  const Subject ue = ue_on(stream);
+  const SubjectScope scope(*this, ue != Subject::none ? ue : subject());
   const Outgoing outgoing = announce(label, message);
   transmit(stream, outgoing.bytes(message), outgoing.envelope, outgoing.hit.damage);
 }
 
 void ElementHost::close(StreamId stream) {
-  if (stream == StreamId::none) return;
-  if (backlog_) {
-    backlog_->arrivals.remove_if([&](const Arrival& arrival) {
-      if (arrival.stream != stream) return false;
-      if (arrival.envelope.message) drop(arrival.envelope, drops::kNoConnection);
-      return true;
-    });
-    await_backlog();
-  }
+  cancel_arrivals(stream);
   disconnect(stream);
+}
+
+void ElementHost::forget(StreamId stream) {
+  cancel_arrivals(stream);
+  abandon(stream);
+}
+
+void ElementHost::cancel_arrivals(StreamId stream) {
+  if (!backlog_ || stream == StreamId::none) return;
+  backlog_->arrivals.remove_if([&](const Arrival& arrival) {
+    if (arrival.stream != stream) return false;
+    if (arrival.envelope.message) drop(arrival.envelope, drops::kNoConnection);
+    return true;
+  });
+  await_backlog();
+}
+
+void ElementHost::deliver_segment(net::Datagram segment) {
+  unwrapped_.push_back(std::move(segment));
+}
+
+// A connection may be over by the time that a slow node hears of its opening.
+net::Endpoint ElementHost::local_endpoint(StreamId stream) const {
+  if (opening_ != nullptr && opening_->stream == stream) return opening_->datagram.destination;
+  return bound_endpoint(stream);
+}
+
+// The message itself is written only once the connection is open. A core node connects to pass on
+// the message in hand; unprompted, it sends a UE nothing but keep-alives.
+Purpose ElementHost::purpose_of_connecting(bool with_ue) const {
+  if (id().role == Role::ue) return Purpose::registration;
+  if (handling() != nullptr && handling()->message) return handling()->purpose;
+  return with_ue ? Purpose::keepalive : Purpose::registration;
 }
 
 void ElementHost::deliver(net::Datagram datagram, const Envelope& envelope) {
   arrive({Arrival::Kind::datagram, StreamId::none, std::move(datagram), envelope});
 }
 
-void ElementHost::deliver_open(StreamId stream, const net::Endpoint& remote) {
-  arrive({Arrival::Kind::open, stream, {.source = remote}, {.sender = id()}});
+void ElementHost::deliver_open(StreamId stream, const net::Endpoint& local,
+                               const net::Endpoint& remote, Subject ue) {
+  arrive({Arrival::Kind::open, stream, {remote, local}, {ue, id()}});
 }
 
 void ElementHost::deliver_data(StreamId stream, Bytes data, const Envelope& envelope) {
   arrive({Arrival::Kind::data, stream, {.payload = std::move(data)}, envelope});
 }
 
-void ElementHost::deliver_closed(StreamId stream) {
-  arrive({Arrival::Kind::closed, stream, {}, {.sender = id()}});
+void ElementHost::deliver_closed(StreamId stream, Subject ue) {
+  arrive({Arrival::Kind::closed, stream, {}, {ue, id()}});
 }
 
 // The delay is a latency, not a service time: arrivals do not wait for each other.
 void ElementHost::arrive(Arrival arrival) {
   const Duration delay = context().directory.processing_delay(id());
-  if (delay == Duration::zero()) return handle(arrival);
+  if (delay == Duration::zero() || has_waited_) return handle(arrival);
   if (!backlog_) backlog_ = std::make_unique<Backlog>();
   arrival.due = now() + delay;
   backlog_->arrivals.push_back(std::move(arrival));
@@ -94,12 +125,24 @@ void ElementHost::await_backlog() {
 }
 
 void ElementHost::handle(const Arrival& arrival) {
+  tell_element(arrival);
+  for (const net::Datagram& segment : std::exchange(unwrapped_, {})) {
+    has_waited_ = true;
+    receive_protected(segment, arrival.envelope);
+    has_waited_ = false;
+  }
+}
+
+void ElementHost::tell_element(const Arrival& arrival) {
   const Handling handling(*this, arrival.envelope);
   switch (arrival.kind) {
     case Arrival::Kind::datagram:
       return element_->on_datagram(arrival.datagram);
     case Arrival::Kind::open:
-      return element_->on_stream_open(arrival.stream, arrival.datagram.source);
+      opening_ = &arrival;
+      element_->on_stream_open(arrival.stream, arrival.datagram.source);
+      opening_ = nullptr;
+      return;
     case Arrival::Kind::data:
       return element_->on_stream_data(arrival.stream, arrival.datagram.payload);
     case Arrival::Kind::closed:

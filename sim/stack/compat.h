@@ -2,6 +2,7 @@
 
 #include <ns3/event-id.h>
 #include <ns3/ipv4-address.h>
+#include <ns3/ipv4-route.h>
 #include <ns3/nstime.h>
 #include <ns3/packet.h>
 #include <ns3/version-defines.h>
@@ -17,6 +18,14 @@ namespace imsreg::sim::stack {
 // How Ipv4RoutingProtocol::RouteInput takes its callbacks.
 template <typename Callback>
 using RouteInputArgument = std::conditional_t<(NS3_VERSION_MINOR >= 39), const Callback&, Callback>;
+
+inline constexpr std::uint16_t kEtherTypeIpv4 = 0x0800;
+inline constexpr std::uint16_t kEtherTypeIpv6 = 0x86dd;
+
+// A down target for a protocol whose packets are to go nowhere.
+inline void send_nowhere(ns3::Ptr<ns3::Packet> /*packet*/, ns3::Ipv4Address /*source*/,
+                         ns3::Ipv4Address /*destination*/, std::uint8_t /*protocol*/,
+                         ns3::Ptr<ns3::Ipv4Route> /*route*/) {}
 
 inline bool is_pending(const ns3::EventId& event) { return !event.IsExpired(); }
 

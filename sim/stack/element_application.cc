@@ -4,6 +4,7 @@
 #include <ns3/ipv4-route.h>
 #include <ns3/ipv4-routing-protocol.h>
 #include <ns3/node.h>
+#include <ns3/object-vector.h>
 
 #include <algorithm>
 #include <utility>
@@ -11,6 +12,8 @@
 #include "models/net/packet.h"
 #include "sim/assembly/causes.h"
 #include "sim/stack/compat.h"
+#include "sim/stack/ipv6_layer.h"
+#include "sim/stack/routing.h"
 #include "sim/stack/streams.h"
 #include "sim/stack/tags.h"
 
@@ -23,7 +26,11 @@ using ns3::IpL4Protocol;
 using ns3::MakeCallback;
 using ns3::Ptr;
 
-constexpr std::size_t kLargestIpPayload = 65535 - net::kIpv4HeaderSize;
+bool has_sockets(const IpL4Protocol& tcp) {
+  ns3::ObjectVectorValue sockets;
+  tcp.GetAttribute("SocketList", sockets);
+  return sockets.GetN() != 0;
+}
 
 auto fragment_key(const ns3::Ipv4Header& ip) {
   return std::tuple(ip.GetSource().Get(), ip.GetIdentification(), ip.GetProtocol());
@@ -64,7 +71,7 @@ class ElementApplication::Gate final : public IpL4Protocol {
 };
 
 ElementApplication::ElementApplication(Context& context, NodeId id)
-    : ElementHost(context, id), address_(to_ns3(context.directory.address(id))) {}
+    : ElementHost(context, id), address_(context.directory.address(id)) {}
 
 ElementApplication::~ElementApplication() = default;
 
@@ -83,15 +90,25 @@ void ElementApplication::StartApplication() {
 
 void ElementApplication::DoDispose() {
   streams_.reset();
+  ipv6_.reset();
   ipv4_ = nullptr;
   Application::DoDispose();
 }
 
 Streams& ElementApplication::streams() {
   if (!streams_) {
-    streams_ = std::make_unique<Streams>(*this, GetNode()->GetObject<ns3::TcpL4Protocol>());
+    streams_ = std::make_unique<Streams>(*this, GetNode(),
+                                         [this](const auto&... all) { send_segment(all...); });
   }
   return *streams_;
+}
+
+Ipv6Layer& ElementApplication::ipv6() {
+  if (!ipv6_) {
+    ipv6_ = std::make_unique<Ipv6Layer>(
+        *this, dynamic_cast<Routing*>(ns3::PeekPointer(ipv4_->GetRoutingProtocol())));
+  }
+  return *ipv6_;
 }
 
 void ElementApplication::open_udp(std::uint16_t port) {
@@ -101,7 +118,25 @@ void ElementApplication::open_udp(std::uint16_t port) {
 void ElementApplication::listen(std::uint16_t port) { streams().listen(port); }
 
 StreamId ElementApplication::connect(const net::Endpoint& remote) {
-  return streams().connect(remote);
+  const bool second = remote.address.is_v6() && id().role == Role::pcscf;
+  return streams().connect(second ? context().directory.address6(id()) : address_, remote);
+}
+
+StreamId ElementApplication::listen_protected(const net::Endpoint& local) {
+  return streams().listen_protected(local);
+}
+
+StreamId ElementApplication::connect_protected(const net::Endpoint& local,
+                                               const net::Endpoint& remote) {
+  return streams().connect({true, remote, local});
+}
+
+net::Endpoint ElementApplication::bound_endpoint(StreamId stream) const {
+  return streams_ ? streams_->local_endpoint(stream) : net::Endpoint{};
+}
+
+Subject ElementApplication::ue_on(StreamId stream) const {
+  return streams_ ? streams_->ue_on(stream) : Subject::none;
 }
 
 void ElementApplication::transmit(StreamId stream, ByteView message, const Envelope& envelope,
@@ -109,7 +144,13 @@ void ElementApplication::transmit(StreamId stream, ByteView message, const Envel
   streams().write(stream, message, envelope, damage);
 }
 
-void ElementApplication::disconnect(StreamId stream) { streams().close(stream); }
+void ElementApplication::disconnect(StreamId stream) {
+  if (streams_) streams_->close(stream);
+}
+
+void ElementApplication::abandon(StreamId stream) {
+  if (streams_) streams_->forget(stream);
+}
 
 void ElementApplication::reset_streams() {
   if (streams_) streams_->reset_all();
@@ -119,30 +160,58 @@ void ElementApplication::resume_streams() {
   if (streams_) streams_->resume_all();
 }
 
+void ElementApplication::take_new_address() {
+  if (streams_) streams_->forget_all();
+  const net::Address old = std::exchange(address_, context().directory.address(id()));
+  if (address_.is_v6() || !ipv4_) return;
+  const std::int32_t found = ipv4_->GetInterfaceForAddress(to_ns3(old));
+  if (found < 0) return;
+  const auto interface = static_cast<std::uint32_t>(found);
+  const ns3::Ipv4Mask mask = ipv4_->GetAddress(interface, 0).GetMask();
+  ipv4_->RemoveAddress(interface, to_ns3(old));
+  ipv4_->AddAddress(interface, {to_ns3(address_), mask});
+}
+
 // The UDP header is ours, since ns-3 3.37 can neither leave out the checksum of ESP in UDP
 // (RFC 3948 2.1) nor accept a datagram that has none.
 void ElementApplication::transmit(const net::Datagram& datagram, const Envelope& envelope,
                                   const Damage& damage) {
-  if (datagram.source.address.is_v6() || datagram.destination.address.is_v6()) {
-    return drop(envelope, drops::kNoRoute);
-  }
+  const net::IpHeader ip{datagram.source.address, datagram.destination.address, datagram.protocol};
+  if (ip.source.is_v6() != ip.destination.is_v6()) return drop(envelope, drops::kNoRoute);
   const std::size_t header = datagram.protocol == net::IpProtocol::udp ? net::kUdpHeaderSize : 0;
-  if (header + datagram.payload.size() > kLargestIpPayload) return drop(envelope, drops::kTooLong);
+  if (header + datagram.payload.size() > ip.max_payload()) return drop(envelope, drops::kTooLong);
   Bytes bytes(header);
   if (header != 0) {
     net::write_udp_header(bytes, datagram.source, datagram.destination, datagram.payload);
   }
   append(bytes, datagram.payload);
-  const auto packet = to_packet(bytes);
-  set_envelope(*packet, envelope);
-  set_damage(*packet, damage);
+  send_ip(ip, to_packet(bytes), envelope, damage);
+}
 
+void ElementApplication::send_segment(const Ends& ends, const Ptr<ns3::Packet>& segment,
+                                      const Envelope& envelope, const Damage& damage) {
+  if (!ends.is_protected) {
+    send_ip({ends.local.address, ends.remote.address, net::IpProtocol::tcp}, segment, envelope,
+            damage);
+  } else if (const auto sealed =
+                 protect({ends.local, ends.remote, net::IpProtocol::tcp, bytes_of(*segment)})) {
+    transmit(*sealed, envelope, damage);
+  } else if (envelope.message) {
+    drop(envelope, drops::kNoSa);
+  }
+}
+
+void ElementApplication::send_ip(const net::IpHeader& header, const Ptr<ns3::Packet>& payload,
+                                 const Envelope& envelope, const Damage& damage) {
+  if (header.destination.is_v6()) return ipv6().send(header, bytes_of(*payload), envelope, damage);
+  set_envelope(*payload, envelope);
+  set_damage(*payload, damage);
   ns3::Ipv4Header ip;
-  ip.SetDestination(to_ns3(datagram.destination.address));
-  ip.SetProtocol(static_cast<std::uint8_t>(datagram.protocol));
+  ip.SetDestination(to_ns3(header.destination));
+  ip.SetProtocol(static_cast<std::uint8_t>(header.protocol));
   ns3::Socket::SocketErrno error{};
-  output(packet, to_ns3(datagram.source.address), ip.GetDestination(), ip.GetProtocol(),
-         ipv4_->GetRoutingProtocol()->RouteOutput(packet, ip, nullptr, error));
+  output(payload, to_ns3(header.source), ip.GetDestination(), ip.GetProtocol(),
+         ipv4_->GetRoutingProtocol()->RouteOutput(payload, ip, nullptr, error));
 }
 
 void ElementApplication::output(Ptr<ns3::Packet> packet, ns3::Ipv4Address source,
@@ -170,12 +239,26 @@ Envelope ElementApplication::envelope_from(const ns3::Packet& packet,
   return {.sender = sender.value_or(id())};
 }
 
-bool ElementApplication::is_for_element(const ns3::Packet& packet,
-                                        const ns3::Ipv4Header& ip) const {
-  if (protocol_of(ip) != net::IpProtocol::udp) return protocol_of(ip) == net::IpProtocol::esp;
+bool ElementApplication::is_open(const ns3::Packet& udp) const {
   Octets<4> ports{};
-  packet.CopyData(ports.data(), ports.size());
+  udp.CopyData(ports.data(), ports.size());
   return std::count(udp_ports_.begin(), udp_ports_.end(), read_be<2>(ports, 2)) != 0;
+}
+
+bool ElementApplication::take(const net::IpHeader& ip, const Ptr<ns3::Packet>& payload,
+                              const Envelope& envelope) {
+  if (ip.protocol == net::IpProtocol::tcp) {
+    return streams().receive(ip.source, ip.destination, false, *payload, envelope);
+  }
+  if (ip.protocol == net::IpProtocol::udp && !is_open(*payload)) return false;
+  auto datagram = net::to_datagram(ip.source, ip.destination, ip.protocol, bytes_of(*payload));
+  if (const auto* error = std::get_if<net::PacketError>(&datagram)) {
+    drop(envelope,
+         *error == net::PacketError::bad_checksum ? drops::kBadChecksum : drops::kBadPacket);
+  } else {
+    deliver(std::get<net::Datagram>(std::move(datagram)), envelope);
+  }
+  return true;
 }
 
 // It never returns RX_ENDPOINT_UNREACH, on which ns-3 would send ICMP: the drop says the same.
@@ -185,31 +268,42 @@ ElementApplication::Status ElementApplication::input(const Ptr<ns3::Packet>& pac
                                                      IpL4Protocol* stock) {
   unfinished_.erase(fragment_key(ip));
   const Envelope envelope = envelope_from(*packet, ip);
-  const bool tcp = protocol_of(ip) == net::IpProtocol::tcp;
+  const net::IpHeader header{from_ns3(ip.GetSource()), from_ns3(ip.GetDestination()),
+                             protocol_of(ip)};
   if (is_down()) {
     drop(envelope, drops::kReceiverDown);
-  } else if (is_for_element(*packet, ip)) {
-    auto datagram = net::to_datagram(from_ns3(ip.GetSource()), from_ns3(ip.GetDestination()),
-                                     protocol_of(ip), bytes_of(*packet));
-    if (const auto* error = std::get_if<net::PacketError>(&datagram)) {
-      drop(envelope,
-           *error == net::PacketError::bad_checksum ? drops::kBadChecksum : drops::kBadPacket);
-    } else {
-      deliver(std::get<net::Datagram>(std::move(datagram)), envelope);
-    }
-  } else {
-    const Status status =
-        tcp ? streams().receive(packet, ip, interface) : stock->Receive(packet, ip, interface);
-    if (status == IpL4Protocol::RX_OK) return status;
-    if (!tcp) {
+  } else if (take(header, packet, envelope)) {
+    return IpL4Protocol::RX_OK;
+  } else if (header.protocol != net::IpProtocol::tcp) {
+    if (stock->Receive(packet, ip, interface) != IpL4Protocol::RX_OK) {
       drop(envelope, drops::kClosedPort);
-    } else if (status == IpL4Protocol::RX_CSUM_FAILED) {
-      drop(envelope, drops::kBadChecksum);
-    } else if (envelope.message) {
-      drop(envelope, drops::kNoConnection);
     }
+  } else if (has_sockets(*stock)) {  // They are other applications'.
+    stock->Receive(packet, ip, interface);
+  } else {
+    streams().refuse(header.source, header.destination, false, *packet, envelope);
   }
   return IpL4Protocol::RX_OK;
+}
+
+void ElementApplication::receive_ipv6(const ns3::Packet& packet) {
+  const Envelope envelope = envelope_of(packet).value_or(Envelope{.sender = id()});
+  const std::optional<Bytes> whole = ipv6().receive(bytes_of(packet), envelope);
+  const auto ip = whole ? net::parse_ip(*whole) : std::nullopt;
+  if (!ip) return;
+  const auto payload = to_packet(ip->payload);
+  if (take(ip->header, payload, envelope)) return;
+  if (ip->header.protocol != net::IpProtocol::tcp) return drop(envelope, drops::kClosedPort);
+  streams().refuse(ip->header.source, ip->header.destination, false, *payload, envelope);
+}
+
+void ElementApplication::receive_protected(const net::Datagram& segment, const Envelope& envelope) {
+  const auto packet = to_packet(segment.payload);
+  const net::Address& from = segment.source.address;
+  const net::Address& to = segment.destination.address;
+  if (!streams().receive(from, to, true, *packet, envelope)) {
+    streams().refuse(from, to, true, *packet, envelope);
+  }
 }
 
 // Called for each fragment, and also for what the node only forwards.
@@ -226,7 +320,7 @@ void ElementApplication::on_ip_received(Ptr<const ns3::Packet> packet, Ptr<ns3::
                                         std::uint32_t /*interface*/) {
   ns3::Ipv4Header ip;
   packet->PeekHeader(ip);
-  if (ip.GetDestination() != address_) return;
+  if (from_ns3(ip.GetDestination()) != address_) return;
   if (!is_down())
     context().recorder.packet_received(now(), id(), envelope_from(*packet, ip), packet->GetSize());
   if (!ip.IsLastFragment() || ip.GetFragmentOffset() != 0) {

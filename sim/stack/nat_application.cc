@@ -6,20 +6,16 @@
 // ns-3's callbacks must take their Ptr arguments by value.
 // NOLINTBEGIN(performance-unnecessary-value-param)
 namespace imsreg::sim::stack {
-namespace {
-
-constexpr std::uint16_t kEtherTypeIpv4 = 0x0800;
-
-}  // namespace
 
 void NatApplication::add_neighbour(NodeId neighbour, const ns3::Ptr<ns3::NetDevice>& device) {
   neighbours_[neighbour] = ns3::PeekPointer(device);
+  if (neighbour == access_wire(context().directory, id()).b) outside_ = ns3::PeekPointer(device);
   device->SetReceiveCallback(ns3::MakeCallback(&NatApplication::on_frame, this));
 }
 
 bool NatApplication::on_frame(ns3::Ptr<ns3::NetDevice> device, ns3::Ptr<const ns3::Packet> packet,
                               std::uint16_t /*protocol*/, const ns3::Address& /*from*/) {
-  const bool outside = ns3::PeekPointer(device) == neighbours_.at(kRouter);
+  const bool outside = ns3::PeekPointer(device) == outside_;
   receive(outside ? nat::Side::outside : nat::Side::inside, bytes_of(*packet),
           envelope_of(*packet).value_or(Envelope{.sender = id()}));
   return true;

@@ -15,7 +15,7 @@ class NatApplication final : public ns3::Application, public NatHost {
  public:
   NatApplication(Context& context, NodeId id) : NatHost(context, id) {}
 
-  // `neighbour` is the router, or a UE behind this device.
+  // `neighbour` is the router, a UE, or a NAT device on either side of this one.
   void add_neighbour(NodeId neighbour, const ns3::Ptr<ns3::NetDevice>& device);
 
  private:
@@ -24,6 +24,7 @@ class NatApplication final : public ns3::Application, public NatHost {
                 std::uint16_t protocol, const ns3::Address& from);
 
   std::map<NodeId, ns3::NetDevice*> neighbours_;
+  const ns3::NetDevice* outside_ = nullptr;
 };
 
 }  // namespace imsreg::sim::stack

@@ -19,15 +19,18 @@ namespace {
 
 using ns3::Ptr;
 
-void discard(Ptr<ns3::Packet> /*packet*/, ns3::Ipv4Address /*source*/,
-             ns3::Ipv4Address /*destination*/, std::uint8_t /*protocol*/,
-             Ptr<ns3::Ipv4Route> /*route*/) {}
-
 // Left alone, a node searches a list with entries for all its devices for every packet.
-bool straight_to_ip(ns3::Ipv4L3Protocol* ipv4, Ptr<ns3::NetDevice> device,
-                    Ptr<const ns3::Packet> packet, std::uint16_t protocol,
-                    const ns3::Address& from) {
-  ipv4->Receive(device, packet, protocol, from, device->GetAddress(), ns3::NetDevice::PACKET_HOST);
+bool straight_to_ip(ns3::Ipv4L3Protocol* ipv4, Routing* routing, ElementApplication* element,
+                    Ptr<ns3::NetDevice> device, Ptr<const ns3::Packet> packet,
+                    std::uint16_t protocol, const ns3::Address& from) {
+  if (protocol != kEtherTypeIpv6) {
+    ipv4->Receive(device, packet, protocol, from, device->GetAddress(),
+                  ns3::NetDevice::PACKET_HOST);
+  } else if (element != nullptr) {
+    element->receive_ipv6(*packet);
+  } else {
+    routing->forward_ipv6(*packet);
+  }
   return true;
 }
 
@@ -66,7 +69,7 @@ struct Network::Nodes {
     added.node->GetObject<ns3::Ipv4>()->SetRoutingProtocol(added.routing);
     // No model reads ICMP, and every drop is in the trace.
     const Ptr<ns3::IpL4Protocol> icmp = added.node->GetObject<ns3::Icmpv4L4Protocol>();
-    icmp->SetDownTarget(ns3::MakeCallback(&discard));
+    icmp->SetDownTarget(ns3::MakeCallback(&send_nowhere));
   }
 
   void join(const Wire& wire) {
@@ -76,18 +79,20 @@ struct Network::Nodes {
     plug(wire.b, wire.a, devices[1]);
   }
 
-  // A node has its one address on all its links.
+  // A node has its one IPv4 address on all its links.
   void plug(NodeId id, NodeId neighbour, const Ptr<ns3::NetDevice>& device) {
     const Node& at = (*this)[id];
     if (at.nat) return at.nat->add_neighbour(neighbour, device);
     const auto ipv4 = at.node->GetObject<ns3::Ipv4L3Protocol>();
     const std::uint32_t interface = ipv4->AddInterface(device);
-    if (at.element) {
+    if (at.element && !context.directory.address(id).is_v6()) {
       ipv4->AddAddress(interface,
                        {to_ns3(context.directory.address(id)), ns3::Ipv4Mask::GetOnes()});
     }
     ipv4->SetUp(interface);
-    device->SetReceiveCallback(ns3::MakeBoundCallback(&straight_to_ip, ns3::PeekPointer(ipv4)));
+    device->SetReceiveCallback(ns3::MakeBoundCallback(&straight_to_ip, ns3::PeekPointer(ipv4),
+                                                      ns3::PeekPointer(at.routing),
+                                                      ns3::PeekPointer(at.element)));
     at.routing->add_neighbour(neighbour, device);
   }
 
@@ -103,10 +108,9 @@ Network::Network(Context& context) : nodes_(std::make_unique<Nodes>(context)) {
   for (const Wire& wire : context.topology.core()) nodes_->join(wire);
   for (const Role role : {Role::pcscf, Role::nat, Role::ue}) {
     const NodeRange nodes = directory.all(role);
-    for (std::uint32_t i = 0; i < nodes.count; ++i) {
-      if (!is_core(role)) nodes_->add(nodes[i]);
-      nodes_->join(access_wire(directory, nodes[i]));
-    }
+    // All before any is joined, since a NAT device may be behind a later one.
+    for (std::uint32_t i = 0; i < nodes.count && !is_core(role); ++i) nodes_->add(nodes[i]);
+    for (std::uint32_t i = 0; i < nodes.count; ++i) nodes_->join(access_wire(directory, nodes[i]));
   }
 }
 

@@ -19,6 +19,11 @@ class Routing final : public ns3::Ipv4RoutingProtocol {
 
   void add_neighbour(NodeId neighbour, const ns3::Ptr<ns3::NetDevice>& device);
 
+  // The device towards an address, with its MTU set to the path's. Null if there is no route.
+  ns3::NetDevice* way_out(const net::Address& destination, std::optional<NodeId> receiver);
+  // At the router.
+  void forward_ipv6(const ns3::Packet& packet);
+
   // Where there is no route it gives the loopback device, so that TCP keeps trying.
   ns3::Ptr<ns3::Ipv4Route> RouteOutput(ns3::Ptr<ns3::Packet> packet, const ns3::Ipv4Header& header,
                                        ns3::Ptr<ns3::NetDevice> device,
@@ -40,12 +45,13 @@ class Routing final : public ns3::Ipv4RoutingProtocol {
 
  private:
   ns3::NetDevice* way_out(const ns3::Packet* packet, ns3::Ipv4Address destination);
+  // 0.0.0.0 at the router and at an IPv6 UE.
+  [[nodiscard]] ns3::Ipv4Address address() const;
   ns3::Ptr<ns3::Ipv4Route> route(ns3::NetDevice* device, ns3::Ipv4Address destination) const;
 
   Context& context_;
   const NodeHost* host_;
   NodeId id_;
-  ns3::Ipv4Address address_;
   ns3::Ipv4* ipv4_ = nullptr;  // It owns this.
   std::map<NodeId, ns3::NetDevice*> neighbours_;
 };

@@ -1,88 +1,124 @@
 #pragma once
 
-#include <ns3/ipv4-header.h>
-#include <ns3/tcp-header.h>
+#include <ns3/node.h>
 #include <ns3/tcp-l4-protocol.h>
-#include <ns3/tcp-socket-base.h>
 
+#include <functional>
 #include <list>
 #include <map>
 #include <vector>
 
 #include "sim/assembly/element_host.h"
+#include "sim/stack/tcp_connection.h"
 
 namespace imsreg::sim::stack {
 
-// One element's TCP connections, on ns-3's TCP.
+// One element's TCP listeners and connections, in clear and inside ESP. The element is called only
+// when ns-3 has returned, so it may do anything to any stream.
 class Streams {
  public:
-  Streams(ElementHost& host, const ns3::Ptr<ns3::TcpL4Protocol>& tcp);
+  using Output = std::function<void(const Ends&, const ns3::Ptr<ns3::Packet>& segment,
+                                    const Envelope&, const Damage&)>;
+
+  Streams(ElementHost& host, const ns3::Ptr<ns3::Node>& node, Output output);
   Streams(const Streams&) = delete;
   Streams& operator=(const Streams&) = delete;
 
   void listen(std::uint16_t port);
-  StreamId connect(const net::Endpoint& remote);
+  StreamId listen_protected(const net::Endpoint& local);
+  // In clear, from the next free port.
+  StreamId connect(const net::Address& local, const net::Endpoint& remote);
+  StreamId connect(const Ends& ends);
   void write(StreamId id, ByteView message, const Envelope& envelope, const Damage& damage);
   void close(StreamId id);
+  void forget(StreamId id);
+  [[nodiscard]] net::Endpoint local_endpoint(StreamId id) const;
+  [[nodiscard]] Subject ue_on(StreamId id) const;
+
+  // These leave the listeners.
+  void forget_all();
   void reset_all();
   void resume_all();
 
-  // In place of TcpL4Protocol::Receive, with RX_ENDPOINT_CLOSED for any segment of no connection.
-  ns3::IpL4Protocol::RxStatus receive(const ns3::Ptr<ns3::Packet>& segment,
-                                      const ns3::Ipv4Header& ip,
-                                      const ns3::Ptr<ns3::Ipv4Interface>& interface);
+  // False, with nothing done, for a sound segment that no connection or listener is there for.
+  bool receive(const net::Address& source, const net::Address& destination, bool is_protected,
+               const ns3::Packet& bytes, const Envelope& envelope);
+  // Answers such a segment with an RST.
+  void refuse(const net::Address& source, const net::Address& destination, bool is_protected,
+              const ns3::Packet& bytes, const Envelope& envelope);
 
  private:
-  using Socket = ns3::Ptr<ns3::Socket>;
-
-  // From `closing` on, the element hears no more of it.
-  enum class State : std::uint8_t { connecting, open, closing, closed, reset_owed };
+  enum class State : std::uint8_t {
+    accepting,  // The element does not know of it yet.
+    connecting,
+    open,
+    closing,  // From here on the element hears no more of it.
+    closed,   // The FIN is out.
+    gone,
+  };
 
   struct Message {
-    ns3::Ptr<ns3::Packet> bytes;  // Null once the socket has them.
+    ns3::Ptr<ns3::Packet> bytes;  // Null once the connection has them.
     Envelope envelope;
     Damage damage;
   };
   struct Stream {
     StreamId id;
-    ns3::Ptr<ns3::TcpSocketBase> socket;
-    net::Endpoint remote;
+    Ends ends;
     State state;
+    // Of TCP's own segments. Its subject is the UE at either end, and its purpose the last
+    // message's.
+    Envelope own;
+    Envelope ack;  // A bare ACK belongs with what it acknowledges.
+    ns3::Ptr<TcpConnection> tcp;
     std::list<Message> unsent;
-    ns3::SequenceNumber32 sent_up_to;
-    Subject last_received = Subject::none;
+    std::optional<ns3::SequenceNumber32> sent_up_to;
     Timer timer;
 
-    [[nodiscard]] bool is_heard() const { return state <= State::open; }
+    [[nodiscard]] bool is_heard() const {
+      return state == State::connecting || state == State::open;
+    }
   };
+  struct Reset {
+    Ends ends;
+    ns3::TcpHeader header;
+    Envelope envelope;
+  };
+  using ById = std::map<StreamId, Stream>;
 
-  ns3::Ptr<ns3::TcpSocketBase> make_socket();
-  Stream& add(const Socket& socket, const net::Endpoint& remote, State state);
-  Stream* find(const ns3::Socket* socket);
+  Stream* find(StreamId id);
+  Stream* find(const Ends& ends);
+  Stream& add(const Ends& ends, State state, const Envelope& own);
+  [[nodiscard]] TcpConnection::Settings settings_for(const Stream& stream) const;
   void pump(Stream& stream);
-  void give_up(Stream& stream, State state);
-  void linger(Stream& stream);
+  void on_segment_out(Stream& stream, const ns3::TcpHeader& header, const ns3::Packet& payload);
+  void send(const Reset& reset);
+  void begin_closing(Stream& stream);
+  void drop_unsent(Stream& stream);
+  void remove(Stream& stream);
+  void end(Stream& stream);
 
-  bool on_request(Socket listener, const ns3::Address& from);
-  void on_accepted(Socket socket, const ns3::Address& from);
-  void on_connected(Socket socket);
-  void on_readable(Socket socket);
-  void on_writable(Socket socket, std::uint32_t bytes);
-  void on_ended(Socket socket);
-  void on_segment_out(ns3::Ptr<const ns3::Packet> payload, const ns3::TcpHeader& header,
-                      ns3::Ptr<const ns3::TcpSocketBase> socket);
-  void on_segment_in(ns3::Ptr<const ns3::Packet> payload, const ns3::TcpHeader& header,
-                     ns3::Ptr<const ns3::TcpSocketBase> socket);
+  // The receiving half, in streams_input.cc.
+  [[nodiscard]] bool listens(const Ends& ends) const;
+  [[nodiscard]] bool is_protected_port(const Ends& ends) const;
+  [[nodiscard]] Envelope answer_to(const Envelope& envelope) const;
+  void feed(Stream& stream, const Segment& segment, const Envelope& envelope);
+  void deliver(Stream& stream, const ns3::Packet& data);
+  void settle(Stream& stream);
 
   ElementHost& host_;
-  ns3::Ptr<ns3::TcpL4Protocol> tcp_;
-  std::vector<ns3::Ptr<ns3::TcpSocketBase>> listeners_;
-  std::map<StreamId, Stream> streams_;
-  std::map<const ns3::Socket*, Stream*> by_socket_;  // Never iterated.
+  ns3::Ptr<ns3::Node> node_;
+  Output output_;
+  ns3::Ptr<ns3::TcpL4Protocol> sink_;
+  std::vector<std::uint16_t> ports_;
+  std::map<StreamId, net::Endpoint> protected_listeners_;
+  ById streams_;
+  std::map<Ends, Stream*> by_ends_;
+  std::vector<ById::node_type> removed_;  // Kept for an instant, for whoever is still using one.
+  Timer sweeper_;
+  std::vector<Reset> resets_owed_;
   std::uint32_t last_id_ = 0;
-  std::optional<ns3::TcpHeader> stray_;  // Only within receive().
-  Time requests_at_{};
-  std::vector<ns3::Address> requests_;  // The SYNs of that instant.
+  std::uint16_t last_port_;
 };
 
 }  // namespace imsreg::sim::stack

@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "models/net/ip.h"
 #include "sim/assembly/causes.h"
 #include "sim/stack/compat.h"
 #include "sim/stack/tags.h"
@@ -29,6 +30,22 @@ void corrupt_last_byte(ns3::Packet& packet) {
   packet.AddAtEnd(to_packet({&byte, 1}));
 }
 
+// Which fragment of its datagram a packet is. A whole one is both.
+struct Piece {
+  bool is_first;
+  bool is_last;
+};
+
+Piece piece_of(const ns3::Packet& packet, std::uint16_t protocol) {
+  if (protocol == kEtherTypeIpv6) {
+    const net::IpHeader ip = net::parse_ip(bytes_of(packet)).value_or(net::IpView{}).header;
+    return {ip.offset == 0, !ip.more_fragments};
+  }
+  ns3::Ipv4Header ip;
+  packet.PeekHeader(ip);
+  return {ip.GetFragmentOffset() == 0, ip.IsLastFragment()};
+}
+
 class Device final : public ns3::PointToPointNetDevice {
  public:
   Device(Context& context, const Wire& wire, NodeId node)
@@ -38,13 +55,12 @@ class Device final : public ns3::PointToPointNetDevice {
   bool Send(Ptr<ns3::Packet> packet, const ns3::Address& to, std::uint16_t protocol) override {
     const std::optional<Damage> damage = take_damage(*packet);
     if (!damage) return enqueue(packet, to, protocol);
-    ns3::Ipv4Header ip;
-    packet->PeekHeader(ip);
+    const Piece piece = piece_of(*packet, protocol);
     if (damage->drop) {
-      if (ip.GetFragmentOffset() == 0) drop(*packet, drops::kFault);
+      if (piece.is_first) drop(*packet, drops::kFault);
       return true;
     }
-    if (damage->corrupt && ip.IsLastFragment()) corrupt_last_byte(*packet);
+    if (damage->corrupt && piece.is_last) corrupt_last_byte(*packet);
     // Even a copy without lag is scheduled, which keeps it behind all the original's fragments.
     const auto send_after = [&](Duration delay) {
       ns3::Simulator::Schedule(to_ns3(delay), [this, copy = packet->Copy(), to, protocol] {
