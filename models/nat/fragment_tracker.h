@@ -7,11 +7,10 @@
 #include <vector>
 
 #include "models/host/host.h"
+#include "models/nat/side.h"
 #include "models/net/ip.h"
 
 namespace imsreg::nat {
-
-enum class Side : std::uint8_t { inside, outside };
 
 // What changes in the IP header of a packet, and so of each of its fragments.
 struct Rewrite {

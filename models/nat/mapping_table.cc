@@ -5,20 +5,39 @@
 namespace imsreg::nat {
 namespace {
 
-constexpr std::size_t kPortCount = MappingTable::kLastPort - MappingTable::kFirstPort + 1;
-
 constexpr Cause kCreated{"RFC 4787 4.1",
                          "a packet going out fits no mapping, so the NAT gives it a public port"};
-constexpr Cause kIdle{"RFC 4787 4.3",
-                      "nothing went out through the mapping for as long as the NAT's timeout"};
+constexpr Cause kOpenedOutwards{
+    "RFC 5382 4.2", "a SYN going out opens a TCP connection, so the NAT maps it to a public port"};
+constexpr Cause kOpenedInwards{
+    "RFC 5382 4.3", "the filter lets a SYN from outside open a TCP connection through a mapping"};
+constexpr Cause kIdleOutwards{
+    "RFC 4787 4.3", "nothing went out through the mapping for as long as the NAT's timeout"};
+constexpr Cause kIdleBothWays{
+    "RFC 4787 4.3", "nothing passed the mapping either way for as long as the NAT's timeout"};
+constexpr Cause kNeverAnswered{
+    "RFC 4787 4.3",
+    "nothing ever came back through the mapping, and the NAT's timeout for that case ran out"};
+constexpr Cause kIdleConnection{
+    "RFC 5382 5", "the TCP connection was idle for as long as the NAT keeps an established one"};
+constexpr Cause kNeverEstablished{
+    "RFC 5382 5", "the TCP handshake was not completed within the NAT's transitory timeout"};
+constexpr Cause kConnectionClosed{
+    "RFC 5382 5", "the TCP connection was closed, and the NAT's transitory timeout has passed"};
 constexpr Cause kRestarted{"RFC 4787 4.1", "the NAT restarted and lost its mappings"};
+constexpr Cause kReaddressed{"RFC 4787 4.1",
+                             "the NAT's public address changed, and its mappings went with it"};
 
 constexpr Dropped kNoPorts{
     DropReason::no_ports,
-    {"RFC 4787 4.2.1", "every public port is taken, and two mappings may not share one"}};
+    {"RFC 4787 4.2.1",
+     "every public port that this host may have is taken, and two mappings may not share one"}};
 constexpr Dropped kNoMapping{
     DropReason::no_mapping,
     {"RFC 4787 5", "the NAT has no mapping at this public port, so it cannot tell who it is for"}};
+constexpr Dropped kUnknownConnection{
+    DropReason::no_mapping,
+    {"RFC 5382 5", "the NAT does not know this TCP connection, and only a SYN can open one"}};
 constexpr Dropped kFilteredByAddress{
     DropReason::filtered,
     {"RFC 4787 5", "nothing has gone out through this mapping to the sender's address"}};
@@ -26,138 +45,213 @@ constexpr Dropped kFilteredByPort{
     DropReason::filtered,
     {"RFC 4787 5", "nothing has gone out through this mapping to the sender's address and port"}};
 
-std::uint64_t pack(const net::Endpoint& endpoint) {
-  return std::uint64_t{read_be<4>(endpoint.address.bytes(), 0)} << 16 | endpoint.port;
+constexpr std::uint64_t kTcpBit = std::uint64_t{1} << 48;
+
+bool is_tcp(std::uint64_t packed) { return (packed & kTcpBit) != 0; }
+
+std::uint64_t pack(net::IpProtocol protocol, const net::Endpoint& endpoint) {
+  return (protocol == net::IpProtocol::tcp ? kTcpBit : 0) |
+         std::uint64_t{read_be<4>(endpoint.address.bytes(), 0)} << 16 | endpoint.port;
 }
-std::uint32_t address_of(std::uint64_t packed) { return static_cast<std::uint32_t>(packed >> 16); }
-std::uint16_t port_of(std::uint64_t packed) { return static_cast<std::uint16_t>(packed); }
+
 net::Endpoint unpack(std::uint64_t packed) {
-  return {net::Address::v4(address_of(packed)), port_of(packed)};
+  return {net::Address::v4(static_cast<std::uint32_t>(packed >> 16)),
+          static_cast<std::uint16_t>(packed)};
 }
 
 // The part of a remote endpoint that a behaviour depends on.
-std::uint64_t as_seen_by(Dependence behaviour, const net::Endpoint& remote) {
+std::uint64_t as_seen_by(Dependence behaviour, std::uint64_t remote) {
   if (behaviour == Dependence::endpoint_independent) return 0;
-  return pack(behaviour == Dependence::address_dependent ? net::Endpoint{remote.address} : remote);
-}
-
-std::uint16_t port_after(std::uint16_t port) {
-  return port == MappingTable::kLastPort ? MappingTable::kFirstPort
-                                         : static_cast<std::uint16_t>(port + 1);
+  return behaviour == Dependence::address_dependent ? remote >> 16 << 16 : remote;
 }
 
 }  // namespace
 
-MappingTable::MappingTable(Host& host, const Config& config, const net::Address& public_address,
-                           Duration timeout)
-    : host_(host),
-      config_(config),
-      timeout_(timeout),
-      public_address_(read_be<4>(public_address.bytes(), 0)) {}
+MappingTable::MappingTable(Host& host, const Config& config,
+                           std::span<const net::Address> addresses, const Timeouts& timeouts)
+    : host_(host), config_(config), timeouts_(timeouts), pool_(addresses) {}
 
-std::variant<net::Endpoint, Dropped> MappingTable::outbound(const net::Endpoint& inside,
-                                                            const net::Endpoint& remote) {
-  const Key key{pack(inside), as_seen_by(config_.mapping, remote)};
+std::variant<net::Endpoint, Dropped> MappingTable::outbound(const Transit& packet,
+                                                            std::size_t paired) {
+  const Packed remote = pack(packet.protocol, packet.destination);
+  const bool tcp = is_tcp(remote);
+  const Key key{pack(packet.protocol, packet.source),
+                tcp ? remote : as_seen_by(config_.mapping, remote)};
   const Packed peer = as_seen_by(config_.filtering, remote);
-  auto position = by_inside_.find(key);
-  if (position == by_inside_.end() || expire_if_idle(position)) {
-    if (size() == kPortCount) return kNoPorts;
-    position = create(key, peer);
+  auto position = entries_.find(key);
+  if (position == entries_.end() || expire_if_idle(position)) {
+    if (tcp && !TcpPhase::opens(packet.tcp_flags)) return kUnknownConnection;
+    const auto outside = public_endpoint(key, packet, paired);
+    if (!outside) return kNoPorts;
+    position = create(key, {.outside = *outside, .subject = host_.subject(), .first_peer = peer},
+                      tcp ? kOpenedOutwards : kCreated);
   }
-  Mapping& mapping = position->second;
-  mapping.expires = host_.now() + timeout_;  // REQ-6
-  if (!mapping.admits(peer)) mapping.other_peers.push_back(peer);
-  return net::Endpoint{public_address(), mapping.port};
+  Entry& entry = position->second;
+  entry.refreshed = host_.now();  // RFC 4787 REQ-6
+  // A NAT further in may have handed its port to another UE.
+  if (host_.subject() != Subject::none) entry.subject = host_.subject();
+  if (tcp) entry.phase.see(Side::inside, packet.tcp_flags);
+  if (!entry.admits(peer)) entry.other_peers.push_back(peer);
+  watch(position);
+  return unpack(entry.outside);
 }
 
-std::variant<net::Endpoint, Dropped> MappingTable::inbound(const net::Endpoint& remote,
-                                                           std::uint16_t port) {
-  const auto found = by_port_.find(port);
-  if (found == by_port_.end() || expire_if_idle(found->second)) return kNoMapping;
-  const auto& [key, mapping] = *found->second;
-  if (!mapping.admits(as_seen_by(config_.filtering, remote))) {
-    return config_.filtering == Dependence::address_dependent ? kFilteredByAddress
-                                                              : kFilteredByPort;
+std::variant<net::Endpoint, Dropped> MappingTable::inbound(const Transit& packet) {
+  const bool tcp = packet.protocol == net::IpProtocol::tcp;
+  expire_idle_at(pack(packet.protocol, packet.destination));
+  const auto position = entry_for(packet);
+  if (!position) {
+    if (!tcp) return refusal(packet);
+    if (!TcpPhase::opens(packet.tcp_flags)) return kUnknownConnection;
+    return accept(packet);
   }
-  return unpack(key.first);
+  Entry& entry = (*position)->second;
+  entry.answered = true;
+  if (tcp) entry.phase.see(Side::outside, packet.tcp_flags);
+  if (tcp || config_.refresh == Refresh::both) entry.refreshed = host_.now();
+  watch(*position);
+  return unpack((*position)->first.first);
 }
 
-// The count of draws stays, or every host would get its first port again.
+std::optional<net::Endpoint> MappingTable::would_admit(const Transit& packet) const {
+  const auto position = entry_for(packet);
+  if (!position || host_.now() >= expiry(*position)) return std::nullopt;
+  return unpack((*position)->first.first);
+}
+
 void MappingTable::restart() {
-  while (!by_inside_.empty()) remove(by_inside_.begin(), kRestarted);
-  next_port_ = kFirstPort;
+  while (!entries_.empty()) remove(entries_.begin(), kRestarted);
+  pool_.rewind();
 }
 
-bool MappingTable::Mapping::admits(Packed peer) const {
+void MappingTable::change_addresses(std::span<const net::Address> addresses) {
+  while (!entries_.empty()) remove(entries_.begin(), kReaddressed);
+  pool_.reset(addresses);
+}
+
+bool MappingTable::Entry::admits(Packed peer) const {
   return peer == first_peer ||
          std::find(other_peers.begin(), other_peers.end(), peer) != other_peers.end();
 }
 
-MappingTable::Position MappingTable::create(const Key& key, Packed peer) {
-  Mapping mapping{.expires = host_.now() + timeout_,
-                  .subject = host_.subject(),
-                  .port = choose_port(key.first),
-                  .first_peer = peer};
-  const auto position = by_inside_.emplace(key, std::move(mapping)).first;
-  by_port_.emplace(position->second.port, position);
-  watch(position);
-  report(MappingState::created, position, kCreated);
+// RFC 5382 4.1: a connection joins the mapping of another, if the mapping behaviour allows.
+std::optional<MappingTable::Packed> MappingTable::public_endpoint(const Key& key,
+                                                                  const Transit& packet,
+                                                                  std::size_t paired) {
+  const Packed remote = as_seen_by(config_.mapping, key.second);
+  auto next = is_tcp(key.first) ? entries_.lower_bound({key.first, remote}) : entries_.end();
+  while (next != entries_.end() && next->first.first == key.first &&
+         as_seen_by(config_.mapping, next->first.second) == remote) {
+    const auto other = next++;
+    if (!expire_if_idle(other)) return other->second.outside;
+  }
+  const auto taken = pool_.take(
+      host_, config_, packet.protocol, packet.source, paired,
+      [&](const net::Endpoint& at) { return by_outside_.contains(pack(packet.protocol, at)); });
+  if (!taken) return std::nullopt;
+  return pack(packet.protocol, *taken);
+}
+
+// RFC 5382 4.3: a SYN from outside, for a connection that is not in the table.
+std::variant<net::Endpoint, Dropped> MappingTable::accept(const Transit& packet) {
+  const Packed outside = pack(packet.protocol, packet.destination);
+  const Packed remote = pack(packet.protocol, packet.source);
+  const Packed peer = as_seen_by(config_.filtering, remote);
+  const auto [first, last] = by_outside_.equal_range(outside);
+  const auto sibling = std::find_if(
+      first, last, [&](const auto& other) { return other.second->second.admits(peer); });
+  if (sibling == last) return refusal(packet);
+  const Key key{sibling->second->first.first, remote};
+  // The two ends already have a connection, through another public port.
+  if (entries_.contains(key)) return kFilteredByPort;
+  watch(create(key,
+               {.outside = outside, .subject = sibling->second->second.subject, .first_peer = peer},
+               kOpenedInwards));
+  return unpack(key.first);
+}
+
+std::optional<MappingTable::Position> MappingTable::entry_for(const Transit& incoming) const {
+  const Packed remote = pack(incoming.protocol, incoming.source);
+  const auto [first, last] = by_outside_.equal_range(pack(incoming.protocol, incoming.destination));
+  for (auto candidate = first; candidate != last; ++candidate) {
+    const auto& [key, entry] = *candidate->second;
+    if (is_tcp(remote) ? key.second == remote
+                       : entry.admits(as_seen_by(config_.filtering, remote))) {
+      return candidate->second;
+    }
+  }
+  return std::nullopt;
+}
+
+Dropped MappingTable::refusal(const Transit& incoming) const {
+  if (!by_outside_.contains(pack(incoming.protocol, incoming.destination))) return kNoMapping;
+  return config_.filtering == Dependence::address_dependent ? kFilteredByAddress : kFilteredByPort;
+}
+
+void MappingTable::expire_idle_at(Packed outside) {
+  auto [next, last] = by_outside_.equal_range(outside);
+  while (next != last) expire_if_idle((next++)->second);
+}
+
+MappingTable::Position MappingTable::create(const Key& key, Entry entry, const Cause& cause) {
+  entry.refreshed = host_.now();
+  const auto position = entries_.emplace(key, std::move(entry)).first;
+  by_outside_.emplace(position->second.outside, position);
+  report(MappingState::created, position, cause);
   return position;
 }
 
-std::uint16_t MappingTable::choose_port(Packed inside) {
-  if (config_.ports == PortChoice::sequential) {
-    const std::uint16_t port = first_free_from(next_port_);
-    next_port_ = port_after(port);
-    return port;
+Time MappingTable::expiry(Position entry) const {
+  const Entry& state = entry->second;
+  if (is_tcp(state.outside)) {
+    return state.refreshed + (state.phase.established() ? timeouts_.tcp : timeouts_.tcp_transitory);
   }
-  const std::uint16_t own = port_of(inside);
-  if (config_.ports == PortChoice::preserve && own >= kFirstPort && !by_port_.contains(own)) {
-    return own;
-  }
-  return first_free_from(draw_port(address_of(inside)));
+  return state.refreshed + (state.answered ? timeouts_.udp : timeouts_.udp_unanswered);
 }
 
-// Each inside host has a stream of its own, so that its ports do not depend on its neighbours.
-std::uint16_t MappingTable::draw_port(std::uint32_t inside_address) {
-  const std::pair<std::uint32_t, std::uint32_t> none_yet{inside_address, 0};
-  auto draws = std::lower_bound(draws_.begin(), draws_.end(), none_yet);
-  if (draws == draws_.end() || draws->first != inside_address) {
-    draws = draws_.insert(draws, none_yet);
-  }
-  Random random = host_.random("ports").fork(inside_address).fork(draws->second++);
-  return static_cast<std::uint16_t>(random.between(kFirstPort, kLastPort));
-}
-
-// The caller has made sure that there is one.
-std::uint16_t MappingTable::first_free_from(std::uint16_t port) const {
-  while (by_port_.contains(port)) port = port_after(port);
-  return port;
-}
-
-void MappingTable::watch(Position mapping) {
-  mapping->second.timer.start(host_, mapping->second.expires - host_.now(), [this, mapping] {
-    if (!expire_if_idle(mapping)) watch(mapping);
+// A change of state can bring the end nearer, even into the past.
+void MappingTable::watch(Position entry) {
+  Timer& timer = entry->second.timer;
+  const Time due = std::max(expiry(entry), host_.now());
+  if (timer.running() && timer.deadline() <= due) return;
+  timer.start(host_, due - host_.now(), [this, entry] {
+    if (!expire_if_idle(entry)) watch(entry);
   });
 }
 
 // Packets ask as well as the timer, so that at the very instant it does not matter which is first.
-bool MappingTable::expire_if_idle(Position mapping) {
-  if (host_.now() < mapping->second.expires) return false;
-  remove(mapping, kIdle);
+bool MappingTable::expire_if_idle(Position entry) {
+  if (host_.now() < expiry(entry)) return false;
+  const Entry& state = entry->second;
+  if (state.phase.established()) {
+    remove(entry, kIdleConnection);
+  } else if (is_tcp(state.outside)) {
+    remove(entry, state.phase.closing() ? kConnectionClosed : kNeverEstablished);
+  } else if (!state.answered && timeouts_.udp_unanswered != timeouts_.udp) {
+    remove(entry, kNeverAnswered);
+  } else {
+    remove(entry, config_.refresh == Refresh::both ? kIdleBothWays : kIdleOutwards);
+  }
   return true;
 }
 
-void MappingTable::remove(Position mapping, const Cause& cause) {
-  by_port_.erase(mapping->second.port);
-  report(MappingState::expired, mapping, cause);
-  by_inside_.erase(mapping);
+void MappingTable::remove(Position entry, const Cause& cause) {
+  const Packed outside = entry->second.outside;
+  const auto [first, last] = by_outside_.equal_range(outside);
+  by_outside_.erase(
+      std::find_if(first, last, [&](const auto& other) { return other.second == entry; }));
+  if (!by_outside_.contains(outside)) {
+    pool_.give_back(is_tcp(outside) ? net::IpProtocol::tcp : net::IpProtocol::udp,
+                    unpack(outside).address);
+  }
+  report(MappingState::expired, entry, cause);
+  entries_.erase(entry);
 }
 
-void MappingTable::report(MappingState state, Position mapping, const Cause& cause) {
-  const SubjectScope scope(host_, mapping->second.subject);
-  host_.report(MappingChanged{
-      state, unpack(mapping->first.first), {public_address(), mapping->second.port}, cause});
+void MappingTable::report(MappingState state, Position entry, const Cause& cause) {
+  const SubjectScope scope(host_, entry->second.subject);
+  host_.report(
+      MappingChanged{state, unpack(entry->first.first), unpack(entry->second.outside), cause});
 }
 
 }  // namespace imsreg::nat

@@ -2,75 +2,90 @@
 
 #include <cstdint>
 #include <map>
+#include <optional>
+#include <span>
 #include <utility>
 #include <variant>
 #include <vector>
 
 #include "models/host/host.h"
 #include "models/nat/config.h"
+#include "models/nat/port_pool.h"
+#include "models/nat/tcp_phase.h"
 
 namespace imsreg::nat {
 
-// The mappings of one transport protocol at one public address (RFC 4787 4 and 5).
+// What the table needs to know of a UDP datagram or TCP segment.
+struct Transit {
+  net::IpProtocol protocol = net::IpProtocol::udp;
+  net::Endpoint source;
+  net::Endpoint destination;
+  std::uint8_t tcp_flags = 0;
+};
+
+// The mappings and filters of one device (RFC 4787 4 and 5, RFC 5382 4 and 5). An entry, which is
+// what times out and is reported, is a UDP mapping or a TCP connection. Connections may share a
+// mapping, which lasts as long as any of them.
 class MappingTable {
  public:
-  // The public ports that are handed out.
-  static constexpr std::uint16_t kFirstPort = 1024;
-  static constexpr std::uint16_t kLastPort = 65535;
-
-  MappingTable(Host& host, const Config& config, const net::Address& public_address,
-               Duration timeout);
+  MappingTable(Host& host, const Config& config, std::span<const net::Address> addresses,
+               const Timeouts& timeouts);
   MappingTable(const MappingTable&) = delete;
   MappingTable& operator=(const MappingTable&) = delete;
 
-  // The public endpoint for a packet going out, which creates or refreshes its mapping.
-  std::variant<net::Endpoint, Dropped> outbound(const net::Endpoint& inside,
-                                                const net::Endpoint& remote);
-  // The inside endpoint for a packet coming in. It refreshes nothing.
-  std::variant<net::Endpoint, Dropped> inbound(const net::Endpoint& remote, std::uint16_t port);
+  // The public source for a packet going out. `paired` is as for PortPool::take.
+  std::variant<net::Endpoint, Dropped> outbound(const Transit& packet, std::size_t paired = 0);
+  // The inside destination for a packet coming in.
+  std::variant<net::Endpoint, Dropped> inbound(const Transit& packet);
+  // The same for a packet that opens no connection, without any effect.
+  [[nodiscard]] std::optional<net::Endpoint> would_admit(const Transit& packet) const;
 
   void restart();
+  void change_addresses(std::span<const net::Address> addresses);
 
-  [[nodiscard]] net::Address public_address() const { return net::Address::v4(public_address_); }
-  [[nodiscard]] std::size_t size() const { return by_port_.size(); }
+  [[nodiscard]] bool is_public(const net::Address& address) const { return pool_.has(address); }
+  [[nodiscard]] std::size_t size() const { return entries_.size(); }
 
  private:
-  // An IPv4 address and a port.
+  // An IPv4 address and a port, and above them a bit for TCP.
   using Packed = std::uint64_t;
-  // The inside endpoint, and as much of the remote one as the mapping behaviour looks at.
+  // The inside endpoint, and the remote one: for UDP, as much as the mapping behaviour looks at.
   using Key = std::pair<Packed, Packed>;
 
-  struct Mapping {
-    Time expires{};
-    Timer timer;  // May be due before `expires`, since a refresh leaves it alone.
+  struct Entry {
+    Time refreshed{};
+    Timer timer;  // May be due early, since a refresh leaves it alone.
+    Packed outside = 0;
     Subject subject = Subject::none;
-    std::uint16_t port = 0;
+    bool answered = false;
+    TcpPhase phase;
     // Who has been sent to, as the filtering behaviour sees them. Seldom more than one.
     Packed first_peer = 0;
     std::vector<Packed> other_peers;
 
     [[nodiscard]] bool admits(Packed peer) const;
   };
-  using Position = std::map<Key, Mapping>::iterator;
+  using Position = std::map<Key, Entry>::iterator;
 
-  Position create(const Key& key, Packed peer);
-  std::uint16_t choose_port(Packed inside);
-  std::uint16_t draw_port(std::uint32_t inside_address);
-  [[nodiscard]] std::uint16_t first_free_from(std::uint16_t port) const;
-  void watch(Position mapping);
-  bool expire_if_idle(Position mapping);
-  void remove(Position mapping, const Cause& cause);
-  void report(MappingState state, Position mapping, const Cause& cause);
+  std::optional<Packed> public_endpoint(const Key& key, const Transit& packet, std::size_t paired);
+  std::variant<net::Endpoint, Dropped> accept(const Transit& packet);
+  [[nodiscard]] std::optional<Position> entry_for(const Transit& incoming) const;
+  [[nodiscard]] Dropped refusal(const Transit& incoming) const;
+  void expire_idle_at(Packed outside);
+
+  Position create(const Key& key, Entry entry, const Cause& cause);
+  [[nodiscard]] Time expiry(Position entry) const;
+  void watch(Position entry);
+  bool expire_if_idle(Position entry);
+  void remove(Position entry, const Cause& cause);
+  void report(MappingState state, Position entry, const Cause& cause);
 
   Host& host_;
   const Config& config_;
-  Duration timeout_;
-  std::uint32_t public_address_;
-  std::uint16_t next_port_ = kFirstPort;
-  std::map<Key, Mapping> by_inside_;
-  std::map<std::uint16_t, Position> by_port_;
-  // How many ports each inside address has drawn, sorted by address.
-  std::vector<std::pair<std::uint32_t, std::uint32_t>> draws_;
+  Timeouts timeouts_;
+  PortPool pool_;
+  std::map<Key, Entry> entries_;
+  std::multimap<Packed, Position> by_outside_;
 };
 
 }  // namespace imsreg::nat

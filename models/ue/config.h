@@ -41,6 +41,10 @@ struct Config {
   KeepaliveMethod keepalive = KeepaliveMethod::automatic;
   std::vector<ipsec::Suite> algorithms;
   bool udp_encapsulation = true;  // Whether UDP-enc-tun is offered beside transport mode.
+  // Of its protected ports, which are drawn from many (TS 33.203 M.7.1 rule 6): by default,
+  // RFC 6335's dynamic ports.
+  std::uint16_t lowest_port = 49152;
+  std::uint16_t highest_port = 65535;
   Backoff backoff;
   unsigned max_invalid_challenges = 2;      // Answered in a row (5.1.1.5.3).
   unsigned max_failed_authentications = 2;  // In a row, before the UE stops trying by itself.

@@ -10,9 +10,6 @@
 namespace imsreg::ue {
 namespace {
 
-// TS 33.203 M.7.1 rule 6: at random, from many. These are RFC 6335's dynamic ports.
-constexpr std::uint16_t kLowestPort = 49152;
-
 std::string_view access_network_info(Access access) {
   return access == Access::cellular ? "3GPP-E-UTRAN-FDD;utran-cell-id-3gpp=0010100010000001"
                                     : "ADSL";
@@ -57,9 +54,13 @@ ipsec::Ports Flow::new_offer(std::uint16_t port_us) {
       if (value != other && ipsec::find_set(sets_.sets(), uses) == nullptr) return value;
     }
   };
-  if (port_us == 0) port_us = static_cast<std::uint16_t>(fresh(kLowestPort, UINT16_MAX, 0));
+  const Config& config = device_.config;
+  if (port_us == 0) {
+    port_us = static_cast<std::uint16_t>(fresh(config.lowest_port, config.highest_port, 0));
+  }
   ipsec::Ports ports{.port_s = port_us};
-  ports.port_c = static_cast<std::uint16_t>(fresh(kLowestPort, UINT16_MAX, port_us));
+  ports.port_c =
+      static_cast<std::uint16_t>(fresh(config.lowest_port, config.highest_port, port_us));
   ports.spi_c = fresh(ipsec::kLowestSpi, UINT32_MAX, 0);
   ports.spi_s = fresh(ipsec::kLowestSpi, UINT32_MAX, ports.spi_c);
   return ports;

@@ -72,6 +72,8 @@ void Elements::apply(const ScheduledEvent& event, NodeId node) {
     case Action::down:
     case Action::up:
       return set_down(fabric_, node, event.action == Action::down);
+    case Action::change_address:
+      return change_address(node);
     case Action::probe:
     case Action::network_reauthenticate:
     case Action::network_deregister:
@@ -83,6 +85,15 @@ void Elements::apply(const ScheduledEvent& event, NodeId node) {
     case Action::ping:
       return apply_at_ue(event, node);
   }
+}
+
+void Elements::change_address(NodeId node) {
+  context_.directory.change_address(node);
+  if (node.role == Role::nat) return fabric_.nat_host(node).change_address();
+  ElementHost& host = fabric_.element_host(node);
+  const SubjectScope scope(host, subject_of(node));
+  host.change_address();
+  ues_[node.index]->change_address(context_.directory.address(node));
 }
 
 void Elements::apply_at_ue(const ScheduledEvent& event, NodeId node) {

@@ -45,6 +45,7 @@ class Elements {
   std::unique_ptr<Model> build(NodeId node, Arguments&&... arguments);
 
   void apply(const ScheduledEvent& event, NodeId node);
+  void change_address(NodeId node);
   void apply_at_ue(const ScheduledEvent& event, NodeId node);
   void apply_in_network(const ScheduledEvent& event, NodeId ue);
   bool apply_at_scscf(const ScheduledEvent& event, NodeId ue, const std::string& impi,

@@ -17,9 +17,20 @@ namespace {
 NatHost::NatHost(Context& context, NodeId id)
     : NodeHost(context, id),
       device_(*this, context.directory.scenario().nats[context.directory.kind(id)].model,
-              context.directory.address(id), udp_timeout(context.directory, id), *this) {}
+              context.directory.addresses(id), nat_timeouts(context.directory, id), *this) {}
 
 void NatHost::restart() { device_.restart(); }
+
+void NatHost::change_address() { device_.change_addresses(context().directory.addresses(id())); }
+
+NodeId NatHost::upstream() const { return context().directory.nat_of(id()).value_or(kRouter); }
+
+std::optional<net::Endpoint> NatHost::would_admit(net::IpProtocol protocol,
+                                                  const net::Endpoint& source,
+                                                  const net::Endpoint& destination) const {
+  if (is_down()) return std::nullopt;
+  return device_.would_admit(protocol, source, destination);
+}
 
 void NatHost::receive(nat::Side from, Bytes packet, const Envelope& envelope) {
   if (is_down()) {
@@ -40,14 +51,22 @@ void NatHost::receive(nat::Side from, Bytes packet, const Envelope& envelope) {
 void NatHost::to_inside(Bytes packet) {
   const Directory& directory = context().directory;
   const auto ip = net::parse_ip(packet);
-  const auto ue = ip ? directory.owner(ip->header.destination) : std::nullopt;
-  if (!ue || ue->role != Role::ue || directory.nat_of(*ue) != id()) return report(drops::kNoRoute);
-  for (const Bytes& piece : net::fragment(std::move(packet), directory.group(*ue).link.mtu)) {
-    leave(*ue, piece);
+  const auto next = ip ? directory.owner(ip->header.destination) : std::nullopt;
+  if (!next || directory.nat_of(*next) != id()) return report(drops::kNoRoute);
+  if (next->role == Role::nat) return leave(*next, packet);
+  for (const Bytes& piece : net::fragment(std::move(packet), directory.group(*next).link.mtu)) {
+    leave(*next, piece);
   }
 }
 
-void NatHost::to_outside(Bytes packet) { leave(kRouter, packet); }
+void NatHost::to_outside(Bytes packet) { leave(upstream(), packet); }
+
+std::size_t NatHost::paired_position(const net::Address& inside) const {
+  const Directory& directory = context().directory;
+  if (directory.scenario().nats[directory.kind(id())].addresses == 1) return 0;
+  const auto node = directory.owner(inside);
+  return node && directory.nat_of(*node) == id() ? directory.paired_position(*node) : 0;
+}
 
 // A fragment that had to wait comes out with the first of its datagram, whose envelope fits it.
 void NatHost::leave(NodeId next, ByteView packet) {
@@ -69,5 +88,13 @@ void NatHost::write(StreamId /*stream*/, const Label& /*label*/, ByteView /*mess
   no_end_point();
 }
 void NatHost::close(StreamId /*stream*/) { no_end_point(); }
+net::Endpoint NatHost::local_endpoint(StreamId /*stream*/) const { no_end_point(); }
+StreamId NatHost::listen_protected(const net::Endpoint& /*local*/) { no_end_point(); }
+StreamId NatHost::connect_protected(const net::Endpoint& /*local*/,
+                                    const net::Endpoint& /*remote*/) {
+  no_end_point();
+}
+void NatHost::deliver_segment(net::Datagram /*segment*/) { no_end_point(); }
+void NatHost::forget(StreamId /*stream*/) { no_end_point(); }
 
 }  // namespace imsreg::sim

@@ -11,16 +11,27 @@ class NatHost : public NodeHost, private nat::Output {
   NatHost(Context& context, NodeId id);
 
   void restart() final;
-  // A whole IP packet or one fragment.
+  // Takes up the new addresses that the Directory has for it.
+  void change_address();
+  // The neighbour on its outside: the router, or the carrier's device.
+  [[nodiscard]] NodeId upstream() const;
+  // The inside endpoint that a small packet arriving from outside now would go to; for TCP, a
+  // segment of an existing connection. At a carrier's device it may be a home device's. The answer
+  // changes only with a MappingChanged, a scenario's event, or a packet from inside.
+  [[nodiscard]] std::optional<net::Endpoint> would_admit(net::IpProtocol protocol,
+                                                         const net::Endpoint& source,
+                                                         const net::Endpoint& destination) const;
+  // A whole IP packet or one fragment. What comes from upstream() is from outside.
   void receive(nat::Side from, Bytes packet, const Envelope& envelope);
 
  protected:
-  // `next` is the router, or a UE behind this device.
+  // `next` is upstream(), or a UE or NAT device behind this one.
   virtual void forward(NodeId next, ByteView packet, const Envelope& envelope) = 0;
 
  private:
   void to_inside(Bytes packet) final;
   void to_outside(Bytes packet) final;
+  [[nodiscard]] std::size_t paired_position(const net::Address& inside) const final;
   void leave(NodeId next, ByteView packet);
 
   // A NAT is no end point.
@@ -30,6 +41,11 @@ class NatHost : public NodeHost, private nat::Output {
   StreamId connect(const net::Endpoint& remote) final;
   void write(StreamId stream, const Label& label, ByteView message) final;
   void close(StreamId stream) final;
+  [[nodiscard]] net::Endpoint local_endpoint(StreamId stream) const final;
+  StreamId listen_protected(const net::Endpoint& local) final;
+  StreamId connect_protected(const net::Endpoint& local, const net::Endpoint& remote) final;
+  void deliver_segment(net::Datagram segment) final;
+  void forget(StreamId stream) final;
 
   nat::Device device_;
 };

@@ -82,9 +82,17 @@ ue::Member make_member(const Directory& directory, NodeId ue) {
   return member;
 }
 
-Duration udp_timeout(const Directory& directory, NodeId nat) {
-  return directory.scenario().nats[directory.kind(nat)].udp_timeout.draw(
-      draws(directory, nat).fork("udp timeout"));
+nat::Timeouts nat_timeouts(const Directory& directory, NodeId nat) {
+  const NatKind& kind = directory.scenario().nats[directory.kind(nat)];
+  const Random random = draws(directory, nat);
+  const Duration udp = kind.udp_timeout.draw(random.fork("udp timeout"));
+  const auto& unanswered = kind.udp_unanswered_timeout;
+  return {
+      .udp = udp,
+      .udp_unanswered = unanswered ? unanswered->draw(random.fork("udp unanswered timeout")) : udp,
+      .tcp = kind.tcp_timeout.draw(random.fork("tcp timeout")),
+      .tcp_transitory = kind.tcp_transitory_timeout.draw(random.fork("tcp transitory timeout")),
+  };
 }
 
 std::optional<hss::Subscription> Subscribers::find(std::string_view impi) const {

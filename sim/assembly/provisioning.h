@@ -11,7 +11,7 @@ namespace imsreg::sim {
 ue::Member make_member(const Directory& directory, NodeId ue);
 // The P-CSCF is provisioned with the UEs whose keep-alive method is `options`.
 pcscf::OptionsPolicy options_policy(const Directory& directory);
-Duration udp_timeout(const Directory& directory, NodeId nat);
+nat::Timeouts nat_timeouts(const Directory& directory, NodeId nat);
 
 class Subscribers final : public hss::Subscribers {
  public:

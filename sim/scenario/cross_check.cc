@@ -4,6 +4,7 @@
 
 #include "models/base/text.h"
 #include "models/sip/values.h"
+#include "sim/scenario/access_check.h"
 #include "sim/scenario/limits.h"
 #include "sim/scenario/members.h"
 #include "sim/scenario/messages.h"
@@ -83,11 +84,15 @@ class Directory {
   }
 
   static std::uint32_t devices_of(const Scenario& scenario, const NatKind& nat) {
-    std::uint32_t ues = 0;
+    std::uint32_t attached = 0;
     for (const UeGroup& group : scenario.ues) {
-      if (group.nat == nat.name) ues += group.count;
+      if (group.nat == nat.name) attached += group.count;
     }
-    return (ues + nat.ues_per_device - 1) / nat.ues_per_device;
+    // Longer chains, and loops, are refused later.
+    for (const NatKind& other : scenario.nats) {
+      if (!nat.behind && other.behind == nat.name) attached += devices_of(scenario, other);
+    }
+    return (attached + nat.ues_per_device - 1) / nat.ues_per_device;
   }
 
   template <typename List>
@@ -160,6 +165,11 @@ void check_peers(const Scenario& scenario, const Directory& directory) {
     const Place place = Place("ues").key(group.name);
     if (group.nat) directory.find(*group.nat, kNat, "an entry of nats", place.key("nat"));
     check_list(group.pcscfs, kPcscf, "a P-CSCF", place.key("pcscfs"));
+  }
+  for (const NatKind& nat : scenario.nats) {
+    if (!nat.behind) continue;
+    directory.find(*nat.behind, kNat, "an entry of nats",
+                   Place("nats").key(nat.name).key("behind"));
   }
   for (const auto& node : scenario.pcscfs) {
     check_list(node.model.icscfs, kIcscf, "an I-CSCF",
@@ -242,6 +252,11 @@ void check_events(const Scenario& scenario, const Directory& directory) {
   for (std::size_t i = 0; i < scenario.events.size(); ++i) {
     const ScheduledEvent& event = scenario.events[i];
     const Place place = Place("events").entry(i);
+    if (event.action == Action::change_address) {
+      directory.find(event.node, kUe | kNat,
+                     "a UE, group or kind of NAT, which change_address needs", place.key("node"));
+      continue;
+    }
     if (event.action >= Action::restart) {
       directory.find(event.node, kAny, "a node, group or kind of NAT", place.key("node"));
       continue;
@@ -292,6 +307,8 @@ void cross_check(const Scenario& scenario) {
   check_totals(scenario);
   const Directory directory(scenario);
   check_peers(scenario, directory);
+  check_nat_chains(scenario);
+  check_host_names(scenario);
   check_identities(scenario);
   check_events(scenario, directory);
   for (std::size_t i = 0; i < scenario.faults.size(); ++i) {

@@ -12,6 +12,7 @@ ParameterPtr scenario_keys(Scenario& scenario);
 
 ParameterPtr ue_keys(UeGroup& group);
 ParameterPtr nat_keys(NatKind& nat);
+ParameterPtr dns_keys(DnsRecord& record);
 ParameterPtr pcscf_keys(CoreNode<pcscf::Config>& node);
 ParameterPtr icscf_keys(CoreNode<icscf::Config>& node);
 ParameterPtr scscf_keys(ScscfNode& node);
@@ -32,6 +33,8 @@ ParameterPtr carrier(sip::Carrier& target);
 ParameterPtr peer_list(std::vector<std::string>& names);
 ParameterPtr capability_list(std::vector<std::uint32_t>& capabilities);
 ParameterPtr identity_pattern(std::string& uri);
+// [FIRST, LAST]
+ParameterPtr port_range(std::uint16_t& first, std::uint16_t& last);
 void check_window(Time after, std::optional<Time> until, const Place& place);
 
 }  // namespace imsreg::sim::reading

@@ -112,26 +112,6 @@ std::unique_ptr<Keys> core_node_keys(std::string& name, Duration& processing_del
 
 }  // namespace
 
-ParameterPtr nat_keys(NatKind& nat) {
-  const Choices dependence{
-      {"endpoint-independent", "address-dependent", "address-and-port-dependent"}};
-  auto keys = std::make_unique<Keys>();
-  keys->add("name", node_name(nat.name), "What `ues[].nat` calls this kind.").required();
-  keys->add("udp_timeout", distribution(nat.udp_timeout, {.min = 1ms}),
-            "How long an idle UDP mapping lasts.")
-      .by_default(R"("120s")");
-  keys->add("mapping", choice(nat.model.mapping, dependence),
-            "Which destinations share one public port (RFC 4787 4.1).");
-  keys->add("filtering", choice(nat.model.filtering, dependence),
-            "Who may send in through a mapping (RFC 4787 5).");
-  keys->add("ports", choice(nat.model.ports, {{"random", "preserve", "sequential"}}),
-            "How the public port is chosen.");
-  keys->add("ues_per_device", integer(nat.ues_per_device, 1, kMaxUes),
-            "How many UEs share one device.");
-  keys->add_missing_feature("tcp_timeout");
-  return keys;
-}
-
 ParameterPtr pcscf_keys(CoreNode<pcscf::Config>& node) {
   pcscf::Config& model = node.model;
   auto keys = core_node_keys(node.name, node.processing_delay);

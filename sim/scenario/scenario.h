@@ -86,8 +86,19 @@ struct UeGroup {
 struct NatKind {
   std::string name;
   Distribution udp_timeout;
-  std::uint32_t ues_per_device = 1;
+  std::optional<Distribution> udp_unanswered_timeout;  // Without it, the device's udp_timeout.
+  Distribution tcp_timeout;
+  Distribution tcp_transitory_timeout;
+  std::uint32_t ues_per_device = 1;  // UEs, or devices of a kind that is behind this one.
+  std::uint32_t addresses = 1;
+  std::optional<std::string> behind;  // A kind that is itself behind none.
   nat::Config model;
+};
+
+// It overrides what a UE's FQDN would resolve to.
+struct DnsRecord {
+  std::string name;
+  std::optional<net::Address> address;
 };
 
 template <typename Config>
@@ -191,6 +202,7 @@ struct Scenario {
   Record record;
   std::vector<UeGroup> ues;
   std::vector<NatKind> nats;
+  std::vector<DnsRecord> dns;
   std::vector<CoreNode<pcscf::Config>> pcscfs;
   std::vector<CoreNode<icscf::Config>> icscfs;
   std::vector<ScscfNode> scscfs;

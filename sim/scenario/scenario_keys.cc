@@ -127,6 +127,8 @@ ParameterPtr scenario_keys(Scenario& scenario) {
   keys->add("ues", list(scenario.ues, ue_keys, {1, kMaxListed}), "UEs, singly or in groups.")
       .required();
   keys->add("nats", list(scenario.nats, nat_keys, {0, kMaxListed}), "Kinds of NAT device.");
+  keys->add("dns", list(scenario.dns, dns_keys, {0, kMaxEntries}),
+            "What a UE's `fqdn` resolves to, in place of its public address.");
   keys->add("pcscfs", list(scenario.pcscfs, pcscf_keys, {1, kMaxCoreNodes}), "The P-CSCFs.")
       .by_default(one_node_named("pcscf"));
   keys->add("icscfs", list(scenario.icscfs, icscf_keys, {1, kMaxCoreNodes}), "The I-CSCFs.")

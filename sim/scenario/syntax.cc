@@ -115,6 +115,13 @@ std::string domain_problem(std::string_view text) {
   return cat(in_quotes(text), " is not a domain name; write one like ims.example.org");
 }
 
+std::string fqdn_problem(std::string_view text) {
+  constexpr std::size_t kLongestName = 253;
+  if (text.size() <= kLongestName && is_host_name(text)) return {};
+  return cat(in_quotes(text), " is not a host name; write one like phone-1.example.net, of ASCII ",
+             "letters, digits and -, with up to 63 between dots and ", kLongestName, " in all");
+}
+
 std::string identity_problem(std::string_view text) {
   // The least that a name can be trusted to be: it fits a user part, and no host or number.
   static const UeGroup sample{.name = "a_"};

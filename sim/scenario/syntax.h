@@ -13,6 +13,8 @@ std::string reference_problem(std::string_view text);
 // A name that also starts a host name.
 std::string core_name_problem(std::string_view text);
 std::string domain_problem(std::string_view text);
+// A UE's host name as it goes into Via and Contact.
+std::string fqdn_problem(std::string_view text);
 // A SIP or tel URI, in which {name} and {n} may stand.
 std::string identity_problem(std::string_view text);
 std::string display_name_problem(std::string_view text);

@@ -143,7 +143,8 @@ ParameterPtr event_keys(ScheduledEvent& event) {
             "What happens; see [Actions](#actions).")
       .required();
   keys->add("node", node_reference(event.node),
-            "A UE or group. For `restart`, `down` and `up`, also a core node or a kind of NAT.")
+            "A UE or group. For `change_address`, also a kind of NAT. For `restart`, `down` and "
+            "`up`, also a core node or a kind of NAT.")
       .required();
   keys->add("identity", text(event.identity, {"a URI", 400, identity_problem, {}, true}),
             "One of the UE's identities. With `null`, all of them.")

@@ -11,6 +11,26 @@ constexpr ListRules kIdentities{.min = 1, .max = 16};
 // Anything shorter floods a run with events.
 constexpr Duration kShortestPause = 100ms;
 
+class IpVersion final : public Parameter {
+ public:
+  explicit IpVersion(std::uint32_t& target) : target_(target) {}
+
+  void read(const Json& value, const Place& place) override {
+    if (!value.is(Json::Kind::number) || (value.text != "4" && value.text != "6")) {
+      refuse_value(value, place);
+    }
+    target_ = value.text == "4" ? 4 : 6;
+  }
+  [[nodiscard]] Json write() const override { return Json::integer(target_); }
+  [[nodiscard]] Json schema() const override {
+    return Json::object().add("enum", Json::list().add(Json::integer(4)).add(Json::integer(6)));
+  }
+  [[nodiscard]] std::string describe() const override { return "4 or 6"; }
+
+ private:
+  std::uint32_t& target_;
+};
+
 ParameterPtr hex_block(Octets<16>& block) { return hex(block); }
 
 ParameterPtr keepalive_interval(Distribution& interval) {
@@ -36,6 +56,9 @@ void add_ipsec_keys(Keys& keys, ue::Config& model) {
                      "The offer in Security-Client, as `alg/ealg`.");
   keys.add("udp_encapsulation", boolean(model.udp_encapsulation),
            "Whether UDP-encapsulated tunnel mode, which a NAT needs, is offered too.");
+  keys.add("port_range", port_range(model.lowest_port, model.highest_port),
+           "The first and last port from which it draws its protected ports. At least 8, and 4 "
+           "more for each flow.");
 }
 
 void add_backoff_keys(Keys& keys, ue::Backoff& backoff) {
@@ -109,6 +132,31 @@ void add_subscription_keys(Keys& keys, SubscriptionRecord& record) {
            "What the user's S-CSCF should have.");
 }
 
+void check_ipv6(const UeGroup& group, const Place& place) {
+  constexpr std::uint32_t kLeastMtu = 1280;
+  if (group.nat) {
+    place.key("ip").refuse("the NATs translate IPv4 only; set ip to 4, or remove nat");
+  }
+  if (group.link.mtu >= kLeastMtu) return;
+  place.key("link").key("mtu").refuse(
+      cat("IPv6 needs at least ", kLeastMtu, " (RFC 8200 5); raise mtu, or set ip to 4"));
+}
+
+// Each of a flow's SA sets needs a client port of its own, and the UE draws until it finds one.
+void check_protected_ports(const ue::Config& model, const Place& place) {
+  const std::uint32_t count = model.highest_port - model.lowest_port + 1U;
+  const std::uint32_t needed = 8 + 4 * model.flows;
+  if (count < needed) {
+    place.refuse(cat("these are ", count, " ports, and the UE needs ", needed,
+                     " (8, and 4 for each flow); widen the range"));
+  }
+  for (const std::uint32_t port : {4500U, 5060U, 5061U}) {
+    if (port < model.lowest_port || port > model.highest_port) continue;
+    place.refuse(cat("port ", port, " cannot be a protected port; choose a range without 4500, ",
+                     "5060 and 5061"));
+  }
+}
+
 // The defaults that follow from a UE's other keys, and the keys that contradict each other.
 void settle(UeGroup& group, const Json& given, const Place& place) {
   ue::Config& model = group.model;
@@ -116,6 +164,8 @@ void settle(UeGroup& group, const Json& given, const Place& place) {
   if (model.flows > 1 && !model.outbound) {
     place.key("flows").refuse("several flows need outbound; set outbound to true, or flows to 1");
   }
+  if (group.ip == 6) check_ipv6(group, place);
+  check_protected_ports(model, place.key("ipsec").key("port_range"));
   if (model.keepalive != ue::KeepaliveMethod::crlf) return;
   if (given.find("transport") == nullptr) model.transport = sip::Carrier::tcp;
   if (model.transport == sip::Carrier::udp) {
@@ -148,7 +198,11 @@ ParameterPtr ue_keys(UeGroup& group) {
   keys->add("register_size", integer(model.register_size, 0, 8'000),
             "The bytes that its unprotected REGISTER is padded to. Its other requests get the same "
             "padding. Handsets send 1590 to 1750.");
-  keys->add("ip", only_number(4, "any other IP version"), "The IP version.");
+  keys->add("ip", std::make_unique<IpVersion>(group.ip), "The IP version of its access.");
+  keys->add("fqdn",
+            text(group.fqdn, {.description = "a host name", .max_bytes = 400, .or_null = true}),
+            "What it writes in Via and Contact in place of its address. `{name}` and `{n}` may "
+            "stand in it. It resolves to the UE's public address, unless `dns` says otherwise.");
   keys->add("expires", distribution(group.expires, {.min = 1s, .whole_seconds = true}),
             "The expiry that the UE asks for.")
       .by_default(R"("600000s")");

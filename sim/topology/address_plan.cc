@@ -23,8 +23,9 @@ constexpr std::uint32_t hosts_in(unsigned prefix) { return kHostsPerNetwork << (
 // A pool fills its blocks in this order.
 constexpr std::array kBlocks{
     Block{Pool::inside, dotted(10, 0, 0, 1), hosts_in(8)},
+    Block{Pool::shared, dotted(100, 64, 0, 1), hosts_in(10)},
     Block{Pool::outside, dotted(198, 18, 0, 1), hosts_in(15)},
-    Block{Pool::outside, dotted(100, 64, 0, 1), hosts_in(10)},
+    Block{Pool::outside, dotted(240, 0, 0, 1), hosts_in(8)},
     Block{Pool::pcscf, dotted(192, 0, 2, 1), hosts_in(24)},
     Block{Pool::icscf, dotted(198, 51, 100, 1), hosts_in(24)},
     Block{Pool::scscf, dotted(203, 0, 113, 1), hosts_in(24) - 1},
@@ -68,6 +69,21 @@ std::optional<PoolSlot> slot_of(const net::Address& address) {
     earlier += block.size;
   }
   return std::nullopt;
+}
+
+net::Address address_of6(Slot6 place) {
+  Octets<16> octets{0x20, 0x01, 0x0d, 0xb8};
+  write_be<2>(octets, 4, static_cast<std::uint16_t>(place.network));
+  write_be<4>(octets, 12, place.host + 1);
+  return net::Address::from_bytes(octets).value();
+}
+
+std::optional<Slot6> slot_of6(const net::Address& address) {
+  if (!address.is_v6()) return std::nullopt;
+  const std::uint32_t number = read_be<4>(address.bytes(), 12);
+  const Slot6 place{read_be<2>(address.bytes(), 4), number - 1};
+  if (number == 0 || address_of6(place) != address) return std::nullopt;
+  return place;
 }
 
 }  // namespace imsreg::sim

@@ -10,7 +10,8 @@ namespace imsreg::sim {
 
 enum class Pool : std::uint8_t {
   inside,   // UEs behind a NAT.
-  outside,  // Other UEs, and the public side of NAT devices.
+  shared,   // NAT devices behind a carrier's, on their outside.
+  outside,  // Other UEs, and the public side of other NAT devices.
   pcscf,
   icscf,
   scscf,
@@ -28,5 +29,16 @@ std::uint32_t capacity(Pool pool);
 // The slot is below the pool's capacity.
 net::Address address_of(PoolSlot place);
 std::optional<PoolSlot> slot_of(const net::Address& address);
+
+// 2001:db8:NETWORK::HOST, where the address counts hosts from 1 and `host` from 0.
+struct Slot6 {
+  std::uint32_t network = 0;  // 16 bits.
+  std::uint32_t host = 0;
+
+  bool operator==(const Slot6&) const = default;
+};
+
+net::Address address_of6(Slot6 place);
+std::optional<Slot6> slot_of6(const net::Address& address);
 
 }  // namespace imsreg::sim

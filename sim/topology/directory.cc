@@ -12,15 +12,6 @@ namespace {
 
 constexpr std::size_t position(Role role) { return static_cast<std::size_t>(role); }
 
-// The core's pools are in the order of its roles.
-constexpr Pool core_pool(Role role) {
-  return static_cast<Pool>(static_cast<std::size_t>(Pool::pcscf) + position(role) -
-                           position(Role::pcscf));
-}
-constexpr Role core_role(Pool pool) {
-  return kCoreRoles.at(static_cast<std::size_t>(pool) - static_cast<std::size_t>(Pool::pcscf));
-}
-
 // The position of the last entry whose key is at most `value`.
 template <typename Entry, typename Key>
 std::size_t last_from(const std::vector<Entry>& entries, std::uint32_t value, Key key) {
@@ -36,58 +27,63 @@ void require_addresses(std::string_view key, std::uint64_t wanted, Pool pool) {
 
 }  // namespace
 
-Directory::Directory(const Scenario& scenario) : scenario_(scenario) {
+Directory::Directory(const Scenario& scenario) : scenario_(scenario), ue_names_(scenario) {
   add_populations();
-  add_core(Role::pcscf, scenario.pcscfs, "pcscfs");
-  add_core(Role::icscf, scenario.icscfs, "icscfs");
-  add_core(Role::scscf, scenario.scscfs, "scscfs");
-  add_core(Role::hss, scenario.hss, "hss");
+  add_core(Role::pcscf, scenario.pcscfs, "pcscfs", Pool::pcscf);
+  add_core(Role::icscf, scenario.icscfs, "icscfs", Pool::icscf);
+  add_core(Role::scscf, scenario.scscfs, "scscfs", Pool::scscf);
+  add_core(Role::hss, scenario.hss, "hss", Pool::hss);
   counts_[position(Role::router)] = 1;
+  plan_addresses();
 }
 
 void Directory::add_populations() {
   std::uint64_t total = 0;
   for (const UeGroup& group : scenario_.ues) total += group.count;
-  require_addresses("ues", total, Pool::outside);
+  require_addresses("ues", total, Pool::inside);
 
   std::map<std::string_view, std::size_t> kind_named;
   for (const NatKind& nat : scenario_.nats) {
     kind_named.emplace(nat.name, kinds_.size());
     kinds_.emplace_back();
   }
-  std::uint32_t& ues = counts_[position(Role::ue)];
-  for (const UeGroup& group : scenario_.ues) {
-    Group entry{.first = ues};
-    if (group.nat) {
-      entry.kind = kind_named.at(*group.nat);
-      Kind& kind = kinds_[*entry.kind];
-      entry.first_seat = kind.seats;
-      kind.seats += group.count;
-      kind.groups.push_back(groups_.size());
-    }
-    groups_.push_back(entry);
-    names_.emplace(group.name, NodeRange{Role::ue, ues, group.count});
-    ues += group.count;
-  }
-  std::uint32_t& nats = counts_[position(Role::nat)];
-  for (std::size_t i = 0; i < kinds_.size(); ++i) {
+  const auto take_seats = [&](const std::optional<std::string>& nat, std::uint32_t count) {
+    if (!nat) return std::optional<Seat>();
+    const std::size_t i = kind_named.at(*nat);
     Kind& kind = kinds_[i];
-    kind.first = nats;
-    kind.devices = kind.seats == 0 ? 0 : (kind.seats - 1) / scenario_.nats[i].ues_per_device + 1;
-    names_.emplace(scenario_.nats[i].name, devices(i));
-    nats += kind.devices;
+    kind.seats += count;
+    const std::uint32_t each = scenario_.nats[i].ues_per_device;
+    kind.devices = (kind.seats + each - 1) / each;
+    return std::optional(Seat{i, kind.seats - count});
+  };
+  const auto add = [&](std::string_view name, NodeRange nodes, const std::optional<Seat>& seat) {
+    names_.emplace(name, nodes);
+    counts_[position(nodes.role)] += nodes.count;
+    if (seat && nodes.count > 0) kinds_[seat->kind].tenants.push_back({nodes, seat->number});
+  };
+  for (const UeGroup& group : scenario_.ues) {
+    groups_.push_back({all(Role::ue).count, take_seats(group.nat, group.count)});
+    add(group.name, members(groups_.size() - 1), groups_.back().first_seat);
+  }
+  // Only UEs are behind a kind that is behind another, so its devices have been counted by now.
+  for (std::size_t i = 0; i < kinds_.size(); ++i) {
+    kinds_[i].first_seat = take_seats(scenario_.nats[i].behind, kinds_[i].devices);
+  }
+  for (std::size_t i = 0; i < kinds_.size(); ++i) {
+    kinds_[i].first = all(Role::nat).count;
+    add(scenario_.nats[i].name, devices(i), kinds_[i].first_seat);
   }
 }
 
 template <typename Nodes>
-void Directory::add_core(Role role, const Nodes& nodes, std::string_view key) {
-  require_addresses(key, nodes.size(), core_pool(role));
+void Directory::add_core(Role role, const Nodes& nodes, std::string_view key, Pool pool) {
+  require_addresses(key, nodes.size(), pool);
   for (const auto& node : nodes) {
     const NodeId id{role, counts_[position(role)]++};
     core_.push_back(id);
     core_details_.push_back({node.name, node.processing_delay});
     names_.emplace(node.name, NodeRange{role, id.index, 1});
-    hosts_.emplace(reading::lower_case(node.model.host_name), address(id));
+    hosts_.emplace(reading::lower_case(node.model.host_name), id);
   }
 }
 
@@ -124,40 +120,6 @@ std::optional<NodeRange> Directory::find(std::string_view name) const {
 
 Random Directory::random(NodeId node) const { return Random(scenario_.seed).fork(name(node)); }
 
-// A NAT device takes the outside address that its first UE has no use for.
-net::Address Directory::address(NodeId node) const {
-  if (node.role == Role::nat) return address_of({Pool::outside, first_behind(node).index});
-  if (node.role != Role::ue) return address_of({core_pool(node.role), node.index});
-  return address_of({nat_of(node) ? Pool::inside : Pool::outside, node.index});
-}
-
-std::optional<NodeId> Directory::owner(const net::Address& address) const {
-  const auto place = slot_of(address);
-  if (!place) return std::nullopt;
-  const bool access = place->pool == Pool::inside || place->pool == Pool::outside;
-  const NodeId node{access ? Role::ue : core_role(place->pool), place->slot};
-  if (!all(node.role).contains(node)) return std::nullopt;
-  if (!access) return node;
-  const auto nat = nat_of(node);
-  if (nat.has_value() == (place->pool == Pool::inside)) return node;
-  return nat && first_behind(*nat) == node ? nat : std::nullopt;
-}
-
-std::optional<NodeId> Directory::peer(const net::Address& address, Subject subject) const {
-  const auto node = owner(address);
-  if (!node || node->role != Role::nat) return node;
-  if (subject != Subject::none && nat_of(ue_of(subject)) == node) return ue_of(subject);
-  if (scenario_.nats[kind(*node)].ues_per_device == 1) return first_behind(*node);
-  return std::nullopt;
-}
-
-std::optional<net::Address> Directory::resolve(std::string_view host) const {
-  auto found = hosts_.find(host);
-  if (found == hosts_.end()) found = hosts_.find(reading::lower_case(host));
-  if (found == hosts_.end()) return std::nullopt;
-  return found->second;
-}
-
 NodeRange Directory::members(std::size_t group) const {
   return {Role::ue, groups_[group].first, scenario_.ues[group].count};
 }
@@ -175,21 +137,35 @@ std::size_t Directory::kind(NodeId nat) const {
   return last_from(kinds_, nat.index, [](const Kind& kind) { return kind.first; });
 }
 
-std::optional<NodeId> Directory::nat_of(NodeId ue) const {
-  const MemberId id = member(ue);
-  const Group& group = groups_[id.group];
-  if (!group.kind) return std::nullopt;
-  const std::uint32_t seat = group.first_seat + id.index;
-  return devices(*group.kind)[seat / scenario_.nats[*group.kind].ues_per_device];
+std::optional<Directory::Seat> Directory::seat(NodeId node) const {
+  const auto among = [&](const auto& population) {
+    std::optional<Seat> place = population.first_seat;
+    if (place) place->number += node.index - population.first;
+    return place;
+  };
+  if (node.role == Role::ue) return among(groups_[member(node).group]);
+  if (node.role == Role::nat) return among(kinds_[kind(node)]);
+  return std::nullopt;
+}
+
+std::optional<NodeId> Directory::nat_of(NodeId node) const {
+  const auto place = seat(node);
+  if (!place) return std::nullopt;
+  return devices(place->kind)[place->number / scenario_.nats[place->kind].ues_per_device];
+}
+
+NodeId Directory::first_attached(NodeId nat) const {
+  const std::size_t i = kind(nat);
+  const std::uint32_t number = (nat.index - kinds_[i].first) * scenario_.nats[i].ues_per_device;
+  const std::vector<Tenant>& tenants = kinds_[i].tenants;
+  const Tenant& tenant =
+      tenants[last_from(tenants, number, [](const Tenant& t) { return t.first_seat; })];
+  return tenant.nodes[number - tenant.first_seat];
 }
 
 NodeId Directory::first_behind(NodeId nat) const {
-  const std::size_t i = kind(nat);
-  const std::uint32_t seat = (nat.index - kinds_[i].first) * scenario_.nats[i].ues_per_device;
-  const std::vector<std::size_t>& users = kinds_[i].groups;
-  const Group& group =
-      groups_[users[last_from(users, seat, [&](std::size_t g) { return groups_[g].first_seat; })]];
-  return {Role::ue, group.first + seat - group.first_seat};
+  const NodeId node = first_attached(nat);
+  return node.role == Role::nat ? first_attached(node) : node;
 }
 
 Duration Directory::processing_delay(NodeId node) const {

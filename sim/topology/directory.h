@@ -8,14 +8,18 @@
 #include <vector>
 
 #include "sim/scenario/members.h"
+#include "sim/topology/address_plan.h"
 #include "sim/topology/node.h"
+#include "sim/topology/ue_names.h"
 
 namespace imsreg::sim {
 
-// Who is who: names, numbers and addresses. Its size follows the number of groups, not of UEs.
+// Who is who: names, numbers and addresses. Its size follows the number of groups, not of UEs,
+// until an address changes.
 class Directory {
  public:
-  // The scenario outlives it. Throws InputError if there are more nodes than addresses.
+  // The scenario outlives it. Throws InputError if there are more nodes, or changes of
+  // address, than addresses.
   explicit Directory(const Scenario& scenario);
 
   [[nodiscard]] const Scenario& scenario() const { return scenario_; }
@@ -29,11 +33,21 @@ class Directory {
   // The start of the node's random streams.
   [[nodiscard]] Random random(NodeId node) const;
 
-  // A NAT device's is its public one.
+  // The current one; IPv6 for a UE with `ip` 6. A NAT device's is the first on its outside.
   [[nodiscard]] net::Address address(NodeId node) const;
+  // The same, followed by the rest of a NAT device's pool, or by a P-CSCF's address6.
+  [[nodiscard]] std::vector<net::Address> addresses(NodeId node) const;
+  // For any current address. One that has been given up belongs to nobody.
   [[nodiscard]] std::optional<NodeId> owner(const net::Address& address) const;
-  // The protocol node at an address: for a NAT's, the UE behind it that `subject` names.
+  // The protocol node that is or was at an address: for a NAT's, the UE behind it that `subject`
+  // names.
   [[nodiscard]] std::optional<NodeId> peer(const net::Address& address, Subject subject) const;
+  // What the core sees of a UE, through all its NATs, if their pooling is paired.
+  [[nodiscard]] net::Address public_address(NodeId ue) const;
+  // For a node behind a NAT: which of that device's addresses() it is paired with.
+  [[nodiscard]] std::uint32_t paired_position(NodeId node) const;
+  // For a UE or NAT device, as often as the scenario's events say.
+  void change_address(NodeId node) const;
   // A P-CSCF's address towards IPv6 UEs.
   [[nodiscard]] net::Address address6(NodeId pcscf) const;
   // A core node's address, in the IP version of the node that asks.
@@ -47,23 +61,41 @@ class Directory {
 
   [[nodiscard]] NodeRange devices(std::size_t kind) const;
   [[nodiscard]] std::size_t kind(NodeId nat) const;
-  [[nodiscard]] std::optional<NodeId> nat_of(NodeId ue) const;
+  // The device that a UE is attached to, or the carrier's device that a NAT device is behind.
+  // A carrier's device may have a higher or a lower number than those behind it.
+  [[nodiscard]] std::optional<NodeId> nat_of(NodeId node) const;
+  // Always a UE, if need be through another device.
   [[nodiscard]] NodeId first_behind(NodeId nat) const;
 
   [[nodiscard]] Duration processing_delay(NodeId node) const;
 
  private:
-  // The UEs that name a kind of NAT take its seats in order, `ues_per_device` to a device.
+  // What names a kind of NAT takes its seats in order, `ues_per_device` to a device: first UEs,
+  // then other kinds' devices.
+  struct Seat {
+    std::size_t kind = 0;
+    std::uint32_t number = 0;
+  };
   struct Group {
     std::uint32_t first = 0;
-    std::optional<std::size_t> kind;
+    std::optional<Seat> first_seat;
+  };
+  struct Tenant {
+    NodeRange nodes;
     std::uint32_t first_seat = 0;
   };
   struct Kind {
     std::uint32_t first = 0;
     std::uint32_t devices = 0;
     std::uint32_t seats = 0;
-    std::vector<std::size_t> groups;
+    std::optional<Seat> first_seat;
+    std::vector<Tenant> tenants;
+    std::uint32_t first_further = 0;  // The slot of its first device's second address.
+  };
+  // Whose an address is, once that node has changed its address so many times.
+  struct Lease {
+    NodeId node;
+    std::uint32_t changes = 0;
   };
   struct Core {
     std::string_view name;
@@ -72,7 +104,18 @@ class Directory {
 
   void add_populations();
   template <typename Nodes>
-  void add_core(Role role, const Nodes& nodes, std::string_view key);
+  void add_core(Role role, const Nodes& nodes, std::string_view key, Pool pool);
+  [[nodiscard]] std::optional<Seat> seat(NodeId node) const;
+  [[nodiscard]] NodeId first_attached(NodeId nat) const;
+
+  void plan_addresses();
+  void check_address_changes() const;
+  [[nodiscard]] bool has_ipv6(NodeId node) const;
+  [[nodiscard]] Pool pool(NodeId node) const;
+  [[nodiscard]] std::uint32_t changes(NodeId node) const;
+  [[nodiscard]] net::Address nat_address(NodeId nat, std::uint32_t position) const;
+  [[nodiscard]] std::optional<Lease> lease(const net::Address& address) const;
+  [[nodiscard]] std::optional<NodeId> access_node(Pool in, std::uint32_t slot) const;
 
   const Scenario& scenario_;
   std::array<std::uint32_t, kRoles> counts_{};
@@ -81,7 +124,12 @@ class Directory {
   std::vector<NodeId> core_;
   std::vector<Core> core_details_;
   std::map<std::string_view, NodeRange> names_;  // Without members and devices.
-  std::map<std::string, net::Address, std::less<>> hosts_;
+  std::map<std::string, NodeId, std::less<>> hosts_;
+  std::map<std::string, std::optional<net::Address>> dns_;
+  UeNames ue_names_;
+  std::uint32_t round_ = 0;  // How many slots of a pool lie between a node's old and new address.
+  // For each UE and each NAT device; empty until one of them changes its address.
+  mutable std::array<std::vector<std::uint16_t>, 2> changes_;
 };
 
 }  // namespace imsreg::sim

@@ -51,7 +51,7 @@ std::vector<Wire> core_wires(const Directory& directory) {
 }
 
 Wire access_wire(const Directory& directory, NodeId node) {
-  if (node.role != Role::ue) return {node, kRouter};
+  if (node.role != Role::ue) return {node, directory.nat_of(node).value_or(kRouter)};
   return draw_wire(directory, node, directory.nat_of(node).value_or(kRouter),
                    directory.group(node).link);
 }

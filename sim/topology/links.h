@@ -12,15 +12,16 @@ namespace imsreg::sim {
 struct Wire {
   NodeId a;
   NodeId b;
-  // Null between the router and a NAT device or P-CSCF. Such a wire takes no time and loses
-  // nothing, so the UE's own link alone decides what happens on the way to its P-CSCF.
+  // Null on the outside of a NAT device, and from a P-CSCF to the router. Such a wire takes no
+  // time and loses nothing, so the UE's own link alone decides what happens on the way to its
+  // P-CSCF.
   const Link* link = nullptr;
   Duration delay{};
 };
 
 // The default mesh, changed by the scenario's links[].
 std::vector<Wire> core_wires(const Directory& directory);
-// From a UE, NAT device or P-CSCF towards the router.
+// From a UE, NAT device or P-CSCF towards the router: `b` is the NAT device it is behind, if any.
 Wire access_wire(const Directory& directory, NodeId node);
 
 // How many bytes may wait in front of a link: a second's worth, and at least one IP packet.

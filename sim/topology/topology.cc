@@ -11,7 +11,8 @@
 #include "sim/scenario/reader.h"
 
 namespace imsreg::sim {
-namespace {
+// Not anonymous, since Topology::Graph has a member of these types.
+namespace paths {
 
 // Hops come first, so that slowing a link down does not move the traffic off it.
 struct Cost {
@@ -44,7 +45,12 @@ struct Usable {
   }
 };
 
-}  // namespace
+}  // namespace paths
+
+using paths::Cost;
+using paths::Edges;
+using paths::kUnreachable;
+using paths::Usable;
 
 // The vertices are the core nodes, the router, the kinds of NAT, then the groups of UEs.
 struct Topology::Graph {

@@ -22,7 +22,7 @@ class Topology {
 
   [[nodiscard]] const std::vector<Wire>& core() const { return core_; }
 
-  // By the fewest hops, then the least delay. Only its own NAT device reaches a UE behind one.
+  // By the fewest hops, then the least delay. Only its own NAT device reaches what is behind one.
   std::optional<NodeId> next_hop(NodeId at, NodeId destination);
   // A core node that is down carries no transit. It is still a destination.
   void set_down(NodeId node, bool down);
