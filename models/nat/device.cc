@@ -176,7 +176,8 @@ Verdict Device::translate(Side from, const net::IpView& ip, Bytes& packet) {
 
 void Device::forward(Side from, const Verdict& verdict, Bytes packet) {
   if (const auto* drop = std::get_if<Dropped>(&verdict)) return host_.report(*drop);
-  // RFC 4787 6: what is sent to a public address turns round, and its hop is counted then.
+  // RFC 4787 6, RFC 5382 7.2: what is sent to a public address turns round, and its hop is counted
+  // then.
   const bool hairpin = from == Side::inside &&
                        table_.is_public(net::Address::v4(read_be<4>(packet, kDestinationAt)));
   if (!hairpin) --packet[kTtlAt];

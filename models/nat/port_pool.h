@@ -13,8 +13,8 @@
 
 namespace imsreg::nat {
 
-// Chooses the public address and port of a new mapping (RFC 4787 4.1 and 4.2). UDP and TCP each
-// have the whole range of ports at each address.
+// Chooses the public address and port of a new mapping (RFC 4787 4.1 and 4.2, RFC 5382 7.1). UDP
+// and TCP each have the whole range of ports at each address.
 class PortPool {
  public:
   using InUse = std::function<bool(const net::Endpoint&)>;

@@ -21,10 +21,20 @@ inline net::Datagram read_packet(const Bytes& packet) {
   return std::get<net::Datagram>(net::to_datagram(packet));
 }
 
-// A NAT with a timeout of 30 s, and what comes out of it.
-struct NatBench : nat::Output {
-  explicit NatBench(const nat::Config& behaviour = {}) : config(behaviour) {}
+inline constexpr nat::Timeouts kTimeouts{
+    .udp = 30s, .udp_unanswered = 30s, .tcp = 600s, .tcp_transitory = 60s};
 
+// A NAT, and what comes out of it. A host is paired by the last byte of its address.
+struct NatBench : nat::Output {
+  explicit NatBench(const nat::Config& behaviour = {}, const nat::Timeouts& timeouts = kTimeouts,
+                    const std::vector<net::Address>& addresses = {kPublic})
+      : config(behaviour),
+        device(host, config, addresses, timeouts, *this),
+        pool_size(addresses.size()) {}
+
+  [[nodiscard]] std::size_t paired_position(const net::Address& host_address) const override {
+    return host_address.bytes().back() % pool_size;
+  }
   void to_inside(Bytes packet) override { inside.push_back(std::move(packet)); }
   void to_outside(Bytes packet) override { outside.push_back(std::move(packet)); }
 
@@ -47,7 +57,8 @@ struct NatBench : nat::Output {
 
   FakeHost host;
   nat::Config config;
-  nat::Device device{host, config, kPublic, 30s, *this};
+  nat::Device device;
+  std::size_t pool_size;
   std::vector<Bytes> inside;
   std::vector<Bytes> outside;
 };

@@ -86,6 +86,7 @@ RC_GTEST_PROP(NatProperty, EveryPacketIsForwardedOrReported, (const std::vector<
     const auto bit = [&](int n) { return (choice >> n & 1) != 0; };
     const net::IpHeader header{.source = kAlice.address,
                                .destination = bit(0) ? test::kPublic : kServer.address,
+                               .protocol = bit(7) ? net::IpProtocol::tcp : net::IpProtocol::udp,
                                .id = bit(1) ? 1U : 2U,
                                .more_fragments = bit(2),
                                .offset = static_cast<std::uint16_t>(bit(3) ? 8 : 0)};
@@ -96,7 +97,7 @@ RC_GTEST_PROP(NatProperty, EveryPacketIsForwardedOrReported, (const std::vector<
       nat.device.from_outside(packet);
     }
   }
-  nat.host.run_for(30s);
+  nat.host.run_for(test::kTimeouts.tcp);
   RC_ASSERT(nat.inside.size() + nat.outside.size() + nat.host.drops.size() == inputs.size());
   RC_ASSERT(nat.host.timers().size() == 0U);
   for (const Bytes& packet : nat.outside) RC_ASSERT(net::parse_ip(packet).has_value());

@@ -97,9 +97,9 @@ TEST(NatTranslation, HairpinsWithThePublicSource) {
   EXPECT_EQ(header_of(nat.inside.at(0)).ttl, 63);
 }
 
-TEST(NatTranslation, DropsWhatIsNotUdpOverIpv4) {
+TEST(NatTranslation, DropsWhatIsNotUdpOrTcpOverIpv4) {
   NatBench nat;
-  for (const IpProtocol protocol : {IpProtocol::esp, IpProtocol::tcp}) {
+  for (const IpProtocol protocol : {IpProtocol::esp, IpProtocol{132}}) {
     nat.device.from_inside(net::to_packet({kAlice, kServer, protocol, Bytes(40, 1)}, 1).value());
     nat.device.from_outside(net::to_packet({kServer, {kPublic}, protocol, Bytes(40)}, 1).value());
   }
@@ -141,6 +141,17 @@ TEST(NatFragments, PassOneByOneOnceTheFirstHasCome) {
   nat.device.from_inside(pieces[1]);
   EXPECT_EQ(reassembled(nat.outside).at(0).source.address, kPublic);
   EXPECT_EQ(nat.host.timers().size(), 1);  // The mapping's.
+}
+
+TEST(NatFragments, AreDroppedBothWaysByADeviceThatDoesNotPassThem) {
+  NatBench nat({.fragments = Fragments::drop});
+  for (const Bytes& piece : fragments(kAlice, kServer)) nat.device.from_inside(piece);
+  EXPECT_EQ(nat.device.mapping_count(), 0);
+  const Endpoint mapped = nat.send();
+  for (const Bytes& piece : fragments(kServer, mapped)) nat.device.from_outside(piece);
+  EXPECT_EQ(nat.take_drops(), std::vector(6, DropReason::not_translatable));
+  EXPECT_TRUE(nat.inside.empty());
+  EXPECT_EQ(nat.reply(mapped), kAlice);
 }
 
 TEST(NatFragments, OfTwoHostsWithOneIdentificationStayApart) {

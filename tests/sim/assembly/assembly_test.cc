@@ -68,6 +68,22 @@ TEST(Provisioning, DrawsDependOnTheSeedAndTheNameAlone) {
   EXPECT_NE(few.record("g-2").secret.k, reseeded.record("g-2").secret.k);
 }
 
+TEST(Provisioning, AnUnansweredMappingHasTheDevicesOwnTimeoutByDefault) {
+  const Scenario scenario = test::scenario(R"("duration": 1,
+      "ues": [{"name": "g", "count": 2, "nat": "drawn"}, {"name": "x", "nat": "given"}],
+      "nats": [{"name": "drawn", "udp_timeout": {"uniform": [30, 300]}},
+               {"name": "given", "udp_unanswered_timeout": 30}])");
+  const Directory directory(scenario);
+  const auto of = [&](std::uint32_t index) { return nat_timeouts(directory, {Role::nat, index}); };
+  EXPECT_NE(of(0).udp, of(1).udp);
+  EXPECT_EQ(of(0).udp_unanswered, of(0).udp);
+  EXPECT_EQ(of(1).udp_unanswered, of(1).udp);
+  EXPECT_EQ(of(2).udp, 120s);
+  EXPECT_EQ(of(2).udp_unanswered, 30s);
+  EXPECT_EQ(of(2).tcp, 2h + 4min);  // RFC 5382 REQ-5.
+  EXPECT_EQ(of(2).tcp_transitory, 4min);
+}
+
 // Lends the run's timers to a model, and counts what they ask of the scheduler.
 struct Clock : EventScheduler, test::FakeHost {
   [[nodiscard]] Time now() const override { return time; }

@@ -52,13 +52,15 @@ TEST(AddressPlan, SkipsTheEndsOfEachNetworkAndSpillsIntoTheNextBlock) {
   EXPECT_EQ(address_of({Pool::inside, 253}), ip("10.0.0.254"));
   EXPECT_EQ(address_of({Pool::inside, 254}), ip("10.0.1.1"));
   EXPECT_EQ(address_of({Pool::outside, 512 * 254 - 1}), ip("198.19.255.254"));
-  EXPECT_EQ(address_of({Pool::outside, 512 * 254}), ip("100.64.0.1"));
-  EXPECT_EQ(address_of({Pool::outside, capacity(Pool::outside) - 1}), ip("100.127.255.254"));
+  EXPECT_EQ(address_of({Pool::outside, 512 * 254}), ip("240.0.0.1"));
+  EXPECT_EQ(address_of({Pool::outside, capacity(Pool::outside) - 1}), ip("240.255.255.254"));
+  EXPECT_EQ(address_of({Pool::shared, 0}), ip("100.64.0.1"));
+  EXPECT_EQ(address_of({Pool::shared, capacity(Pool::shared) - 1}), ip("100.127.255.254"));
 }
 
 TEST(AddressPlan, GivesEverySlotBackAndNoneForOtherAddresses) {
-  for (const Pool pool :
-       {Pool::inside, Pool::outside, Pool::pcscf, Pool::icscf, Pool::scscf, Pool::hss}) {
+  for (const Pool pool : {Pool::inside, Pool::shared, Pool::outside, Pool::pcscf, Pool::icscf,
+                          Pool::scscf, Pool::hss}) {
     for (std::uint32_t slot = capacity(pool); slot > 0; slot -= std::min(slot, 9973U)) {
       EXPECT_EQ(slot_of(address_of({pool, slot - 1})), (PoolSlot{pool, slot - 1}));
     }
@@ -95,8 +97,8 @@ TEST(Directory, EveryNodeOwnsItsAddress) {
   EXPECT_EQ(net.directory.owner(ip("198.18.0.2")), std::nullopt);  // a-2 shares a-1's device.
   EXPECT_EQ(net.directory.owner(ip("10.0.0.4")), std::nullopt);    // bob has no NAT.
   EXPECT_EQ(net.directory.owner(ip("192.0.2.2")), std::nullopt);
-  EXPECT_EQ(net.directory.resolve("SCSCF.ims.example.org"), ip("203.0.113.1"));
-  EXPECT_EQ(net.directory.resolve("example.org"), std::nullopt);
+  EXPECT_EQ(net.directory.resolve("SCSCF.ims.example.org", kHss), ip("203.0.113.1"));
+  EXPECT_EQ(net.directory.resolve("example.org", kHss), std::nullopt);
 }
 
 TEST(Directory, ThePeerAtANatIsTheUeBehindIt) {
@@ -119,7 +121,7 @@ TEST(Directory, HoldsAMillionUesWithANatEach) {
   EXPECT_EQ(directory.owner(directory.address(nat)), nat);
   EXPECT_EQ(Topology(directory).next_hop(last, {Role::pcscf, 0}), nat);
 
-  scenario.ues[0].count = 5'000'000;
+  scenario.ues[0].count = 17'000'000;
   EXPECT_THROW(Directory{scenario}, InputError);
 }
 
@@ -132,6 +134,140 @@ TEST(Topology, AccessRoutesPassTheNatAndTheRouter) {
   EXPECT_EQ(net.path("pcscf", "dave"), Names{"no route"});
   EXPECT_EQ(net.topology.access_mtu(net.node("home-2"), net.node("c-1")), 600U);
   EXPECT_EQ(net.topology.access_mtu(net.node("home-2"), net.node("a-3")), 1500U);
+}
+
+// carrier-1 has direct and home-1; carrier-2 has home-2 and home-3.
+constexpr std::string_view kCarrier = R"(
+    "ues": [{"name": "a", "count": 5, "nat": "home", "fqdn": "{name}.example.net"},
+            {"name": "direct", "nat": "carrier"}],
+    "nats": [{"name": "home", "ues_per_device": 2, "behind": "carrier"},
+             {"name": "carrier", "ues_per_device": 2, "addresses": 2}],
+    "events": [{"at": 0, "do": "change_address", "node": "carrier"}])";
+
+TEST(Topology, ACarrierSeatsItsOwnUesAndThenHomeDevices) {
+  Net net(kCarrier);
+  EXPECT_EQ(net.path("direct", "pcscf"), (Names{"carrier-1", "router", "pcscf"}));
+  EXPECT_EQ(net.path("a-2", "pcscf"), (Names{"home-1", "carrier-1", "router", "pcscf"}));
+  EXPECT_EQ(net.path("a-5", "pcscf"), (Names{"home-3", "carrier-2", "router", "pcscf"}));
+  EXPECT_EQ(net.path("pcscf", "carrier-2"), (Names{"router", "carrier-2"}));
+  EXPECT_EQ(net.path("carrier-2", "home-2"), Names{"home-2"});
+  EXPECT_EQ(net.path("pcscf", "home-2"), Names{"no route"});
+  EXPECT_EQ(net.directory.first_behind(net.node("carrier-2")), net.node("a-3"));
+}
+
+TEST(Directory, PoolsFollowTheUesAndAChangeMovesOnByARound) {
+  const Net net(kCarrier);
+  const Directory& directory = net.directory;
+  const NodeId carrier = net.node("carrier-2");
+  EXPECT_EQ(directory.address(net.node("home-2")), ip("100.64.0.3"));
+  EXPECT_EQ(directory.owner(ip("100.64.0.3")), net.node("home-2"));
+  // Six UEs and two further addresses make a round of eight.
+  EXPECT_EQ(directory.addresses(carrier), (std::vector{ip("198.18.0.3"), ip("198.18.0.8")}));
+  EXPECT_EQ(directory.resolve_ue("a-4.example.net"), ip("198.18.0.3"));
+  EXPECT_EQ(directory.resolve_ue("a-5.example.net"), ip("198.18.0.8"));
+  for (const auto* nobody : {"198.18.0.1", "198.18.0.11", "100.64.0.6", "100.64.0.8", "10.0.0.7"}) {
+    EXPECT_EQ(directory.owner(ip(nobody)), std::nullopt) << nobody;
+  }
+
+  directory.change_address(carrier);
+  EXPECT_EQ(directory.addresses(carrier), (std::vector{ip("198.18.0.11"), ip("198.18.0.16")}));
+  EXPECT_EQ(directory.owner(ip("198.18.0.11")), carrier);
+  EXPECT_EQ(directory.owner(ip("198.18.0.16")), carrier);
+  EXPECT_EQ(directory.owner(ip("198.18.0.8")), std::nullopt);
+  EXPECT_EQ(directory.peer(ip("198.18.0.8"), subject_of(net.node("a-5"))), net.node("a-5"));
+  EXPECT_EQ(directory.resolve_ue("a-5.example.net"), ip("198.18.0.16"));
+  EXPECT_EQ(directory.address(net.node("carrier-1")), ip("198.18.0.6"));
+}
+
+TEST(Directory, AnIpv6UeHasIpv6AddressesAndSeesThePcscfs) {
+  const Net net(R"("ues": [{"name": "four"}, {"name": "six", "ip": 6}])");
+  const Directory& directory = net.directory;
+  const NodeId six = net.node("six");
+  EXPECT_EQ(directory.address(six), ip("2001:db8:1::2"));
+  EXPECT_EQ(directory.resolve("pcscf.ims.example.org", six), ip("2001:db8::1"));
+  EXPECT_EQ(directory.resolve("pcscf.ims.example.org", net.node("four")), ip("192.0.2.1"));
+  EXPECT_EQ(directory.resolve("scscf.ims.example.org", six), std::nullopt);
+  EXPECT_EQ(directory.owner(ip("2001:db8::1")), net.node("pcscf"));
+  directory.change_address(six);
+  EXPECT_EQ(directory.address(six), ip("2001:db8:2::2"));
+  EXPECT_EQ(directory.owner(ip("2001:db8:2::2")), six);
+  for (const auto* nobody : {"2001:db8:1::2", "2001:db8:1::1", "2001:db8::2",
+                             "2001:db8::", "2001:db8:2:1::2", "2001:db9:2::2", "198.18.0.2"}) {
+    EXPECT_EQ(directory.owner(ip(nobody)), std::nullopt) << nobody;
+  }
+}
+
+TEST(Directory, FindsAUeByItsFqdnUnlessTheTableSaysOtherwise) {
+  const Net net(R"(
+      "ues": [{"name": "g", "count": 12, "fqdn": "U7{n}0.{name}.example.net"},
+              {"name": "one", "fqdn": "u{n}.example.net"}],
+      "dns": [{"name": "u720.g-2.example.net", "address": null},
+              {"name": "U730.g-3.example.net", "address": "192.0.2.99"}])");
+  const Directory& directory = net.directory;
+  EXPECT_EQ(directory.resolve_ue("u710.g-1.example.net"), ip("198.18.0.1"));
+  EXPECT_EQ(directory.resolve_ue("u7100.G-10.example.net"), ip("198.18.0.10"));
+  EXPECT_EQ(directory.resolve_ue("u1.example.net"), ip("198.18.0.13"));
+  EXPECT_EQ(directory.resolve_ue("u730.g-3.example.net"), ip("192.0.2.99"));
+  for (const auto* name : {"u720.g-2.example.net", "u7130.g-13.example.net", "u710.g-4.example.net",
+                           "u700.g-0.example.net", "u1.example.net1", "u7", ""}) {
+    EXPECT_EQ(directory.resolve_ue(name), std::nullopt) << name;
+  }
+}
+
+// 10.0.0.0/8 has 65536 * 254 addresses: 3329 whole rounds of 5000, and so 3328 changes.
+TEST(Directory, RefusesMoreChangesThanThereAreAddresses) {
+  Scenario scenario = test::scenario(R"("duration": 1, "nats": [{"name": "home"}],
+      "ues": [{"name": "g", "count": 2, "nat": "home"}])");
+  scenario.ues[0].count = 5'000;
+  scenario.events.assign(3'328, {.action = Action::change_address, .node = "g"});
+  EXPECT_NO_THROW(Directory{scenario});
+  scenario.events.push_back({.action = Action::change_address, .node = "g-7"});
+  EXPECT_THROW(Directory{scenario}, InputError);
+}
+
+TEST(AccessKeys, AreRefusedWithTheirPlaceAndCause) {
+  const auto nats = [](std::string_view list) { return cat(kAlice, R"("nats": [)", list, ']'); };
+  const auto ue = [](std::string_view keys) {
+    return cat(R"("nats": [{"name": "n"}], "ues": [{"name": "u", )", keys, "}]");
+  };
+  const std::vector<std::array<std::string, 3>> cases{
+      {nats(R"({"name": "a", "behind": "a"})"), "nats.a.behind", "behind itself"},
+      {nats(R"({"name": "a", "behind": "b"}, {"name": "b", "behind": "a"})"), "nats.a.behind",
+       "each other"},
+      {nats(R"({"name": "a", "behind": "b"}, {"name": "b", "behind": "c"}, {"name": "c"})"),
+       "nats.a.behind", "at most two"},
+      {nats(R"({"name": "a", "behind": "alice"})"), "nats.a.behind", "is a UE"},
+      {nats(R"({"name": "a", "port_range": [9, 8]})"), "nats.a.port_range", "reversed"},
+      {nats(R"({"name": "a", "port_range": [0, 8]})"), "nats.a.port_range[0]", "65535"},
+      {ue(R"("ip": 5)"), "ues.u.ip", "4 or 6"},
+      {ue(R"("ip": 6, "nat": "n")"), "ues.u.ip", "IPv4 only"},
+      {ue(R"("ip": 6, "link": {"mtu": 1279})"), "ues.u.link.mtu", "1280"},
+      {ue(R"("ipsec": {"port_range": [6000, 6010]})"), "ues.u.ipsec.port_range", "needs 12"},
+      {ue(R"("flows": 2, "ipsec": {"port_range": [6000, 6014]})"), "ues.u.ipsec.port_range",
+       "needs 16"},
+      {ue(R"("ipsec": {"port_range": [5061, 6000]})"), "ues.u.ipsec.port_range", "port 5061"},
+      {ue(R"("fqdn": "a b.example.net")"), "ues.u.fqdn", "not a host name"},
+      {ue(R"("fqdn": "10.0.0.{n}")"), "ues.u.fqdn", "not a host name"},
+      {ue(R"("fqdn": "x.example.net", "count": 2)"), "ues.u.fqdn", "u-1 and u-2"},
+      {ue(R"("fqdn": "HSS.ims.example.org")"), "ues.u.fqdn", "hss and u"},
+      {cat(kAlice, R"("dns": [{"name": "a.net", "address": "1.2.3"}])"), "dns[0].address",
+       "IP address"},
+      {cat(kAlice, R"("dns": [{"name": "hss.ims.example.org", "address": null}])"), "dns[0].name",
+       "of the core"},
+      {cat(kAlice,
+           R"("dns": [{"name": "a.net", "address": null}, {"name": "A.net", "address": null}])"),
+       "dns[1].name", "twice"},
+      {cat(kAlice, R"("events": [{"at": 0, "do": "change_address", "node": "pcscf"}])"),
+       "events[0].node", "is a P-CSCF"},
+  };
+  for (const auto& [keys, place, cause] : cases) {
+    const std::string message = refusal(keys);
+    EXPECT_TRUE(message.starts_with(place + ": ") && message.find(cause) != std::string::npos)
+        << keys << '\n'
+        << message;
+  }
+  EXPECT_EQ(refusal(ue(R"("ip": 6, "link": {"mtu": 1280}, "ipsec": {"port_range": [5062, 5073]})")),
+            "accepted");
 }
 
 TEST(Topology, TheDefaultCoreIsAMeshBetweenRoles) {
