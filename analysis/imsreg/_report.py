@@ -14,6 +14,47 @@ from imsreg._terminal import Line, Terminal
 _MAX_LADDERS = 3
 _MAX_SWEEP_ROWS = 40
 _MAX_SWEEP_PROBLEMS = 10
+_MAX_NODE_ROWS = 20
+
+_LEADING = (
+    "reachable_fraction",
+    "ues",
+    "registered",
+    "reachable",
+    "keepalives.sent",
+    "keepalives.answered",
+    "keepalives.per_second.mean",
+    "keepalives.per_second.peak",
+    "flow_failures",
+)
+_TRAILING = (
+    "radio.",
+    "registrations.",
+    "nat_mappings.",
+    "sa_sets.",
+    "messages.",
+    "packets",
+    "bytes",
+    "drops.",
+    "faults.",
+    "expectations.",
+)
+# For each table of nodes, its headings and their figures.
+_GROUP_COLUMNS = {
+    "ues": "ues",
+    "reachable_fraction": "reachable_fraction",
+    "keep-alives/s": "keepalives.per_second.mean",
+    "flow_failures": "flow_failures",
+    "mA": "radio.mean_current",
+}
+_LOAD_COLUMNS = {
+    "packets/s": "traffic.received.packets_per_second.mean",
+    "peak": "traffic.received.packets_per_second.peak",
+    "keep-alive/s": "traffic.received.keepalive.packets_per_second.mean",
+    "its peak": "traffic.received.keepalive.packets_per_second.peak",
+    "bytes/s": "traffic.received.bytes_per_second.mean",
+}
+_DURATION_COLUMNS = ("count", "mean", "p50", "p95", "p99", "max", "open")
 
 
 def of_run(result: Result, nodes: list[Node], folder: Path, terminal: Terminal) -> Iterator[Line]:
@@ -22,8 +63,7 @@ def of_run(result: Result, nodes: list[Node], folder: Path, terminal: Terminal) 
         yield from ladders(folder / "trace.jsonl", nodes, terminal.width, terminal.unicode)
         yield from _labelled(_headlines(summary))
     else:
-        shown = [[n, _figure(v)] for n, v in figures(summary) if v or not n.startswith("drops.")]
-        yield from _table(["figure", "value"], shown, left=1)
+        yield from _tables(summary)
     yield from _paragraphs("Warning", "yellow", result.warnings)
     yield from _paragraphs("Failed", "bold red", result.failures)
     profile, capture = (shlex.quote(str(folder / name)) for name in ("wireshark", "capture.pcapng"))
@@ -48,12 +88,57 @@ def of_sweep(result: SweepResult, folder: Path, terminal: Terminal) -> Iterator[
     yield [(f"Runs: {counts}. Every figure is in ", ""), (str(folder / "results.csv"), "bold")]
 
 
+def _tables(summary: Mapping[str, Any]) -> Iterator[Line]:
+    """A large run's main figures. The rest are in summary.json."""
+    values = dict(figures(summary))
+
+    def listed(names: Iterable[str]) -> Iterator[Line]:
+        rows = [[name, _figure(values[name]) or "none"] for name in names]
+        yield from _table(["figure", "value"], rows, left=1)
+
+    yield from listed(_LEADING)
+    yield from _node_table(summary, "pcscf", "received at", _LOAD_COLUMNS)
+    durations = [
+        [name, *(_figure(values.get(f"{name}.{column}")) for column in _DURATION_COLUMNS)]
+        for name in ("recovery.notice", "recovery.mend", "registrations.latency")
+    ]
+    yield []
+    yield from _table(["seconds", *_DURATION_COLUMNS], durations, left=1)
+    yield []
+    yield from listed(
+        name
+        for prefix in _TRAILING
+        for name, value in values.items()
+        if name.startswith(prefix) and ".latency." not in name and (value or prefix != "drops.")
+    )
+    if sum(node["role"] == "ue" for node in summary["nodes"].values()) > 1:
+        yield from _node_table(summary, "ue", "group", _GROUP_COLUMNS)
+
+
+def _node_table(
+    summary: Mapping[str, Any], role: str, title: str, columns: Mapping[str, str]
+) -> Iterator[Line]:
+    nodes = [(name, node) for name, node in summary["nodes"].items() if node["role"] == role]
+    rows = []
+    for name, node in nodes[:_MAX_NODE_ROWS]:
+        values = dict(figures(node))
+        rows.append([name, *(_figure(values[figure]) for figure in columns.values())])
+    yield []
+    yield from _table([title, *columns], rows, left=1)
+    if len(nodes) > len(rows):
+        yield [(f"{len(nodes) - len(rows):,} more are in summary.json", "")]
+
+
 def _headlines(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     def counts(group: str) -> str:
-        return ", ".join(f"{_figure(value)} {name}" for name, value in figures(summary[group]))
+        items = summary[group].items()
+        return ", ".join(f"{value:,} {name}" for name, value in items if isinstance(value, int))
 
     messages = summary["messages"]
     yield "Registered", f"{summary['registered']} of {summary['ues']} at the end"
+    if (fraction := summary["reachable_fraction"]) is not None:
+        share = f"{_percent(fraction)} of the time since registering"
+        yield "Reachable", f"{summary['reachable']} at the end, {share}"
     yield "Registrations", counts("registrations")
     yield (
         "Messages",
@@ -83,11 +168,15 @@ def _sweep_table(rows: Sequence[Mapping[str, Any]], width: int) -> Iterator[Line
     def room(name: str) -> int:
         return max(map(len, [name, *cells[name]])) + 2
 
-    for name in names[first_figure:]:
+    for name in sorted(names[first_figure:], key=_sweep_rank):
         differs = len(set(cells[name]) - {""}) > 1
         if (differs or name == "registered") and sum(map(room, [*shown, name])) <= width:
             shown.append(name)
     yield from _table(shown, list(zip(*(cells[name] for name in shown), strict=True)), first_figure)
+
+
+def _sweep_rank(name: str) -> int:
+    return _LEADING.index(name) if name in _LEADING else len(_LEADING)
 
 
 def _table(header: Sequence[str], rows: Sequence[Sequence[str]], left: int) -> Iterator[Line]:
@@ -107,6 +196,11 @@ def _figure(value: object) -> str:
     if isinstance(value, int):
         return f"{value:,}"
     return "" if value is None else str(value)
+
+
+def _percent(fraction: float) -> str:
+    """Only all of the time is shown as 100%."""
+    return "100%" if fraction == 1 else f"{min(100 * fraction, 99.99):.4g}%"
 
 
 def _first(texts: Sequence[str]) -> Sequence[str]:

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <vector>
 
 #include "models/host/timer.h"
@@ -23,13 +24,26 @@ class EventScheduler {
 // What all the hosts of one run share, whatever the fabric.
 class Context {
  public:
+  // An instant is known to be over only when the clock has moved on. While this lives the clock
+  // shows that instant again, so that an observer's questions are answered as of then.
+  class LookBack {
+   public:
+    LookBack(Context& context, Time instant) : context_(context) { context.held_ = instant; }
+    LookBack(const LookBack&) = delete;
+    LookBack& operator=(const LookBack&) = delete;
+    ~LookBack() { context_.held_.reset(); }
+
+   private:
+    Context& context_;
+  };
+
   // The scenario and the scheduler outlive it. Throws InputError.
   Context(const Scenario& scenario, EventScheduler& scheduler,
           std::function<bool(Time)> keep_going);
   Context(const Context&) = delete;
   Context& operator=(const Context&) = delete;
 
-  [[nodiscard]] Time now() const { return scheduler_.now(); }
+  [[nodiscard]] Time now() const { return held_ ? *held_ : scheduler_.now(); }
   void work(std::uint32_t units) { pacer_.work(now(), units); }
   // Timers wait for this, so that none fires before every element has started.
   void release_timers();
@@ -46,7 +60,8 @@ class Context {
   void wake_by(Time deadline);
   void wake();
 
-  EventScheduler& scheduler_;
+  Scheduler& scheduler_;
+  std::optional<Time> held_;
   Pacer pacer_;
   // The wake-ups that are scheduled, the earliest last. None is ever cancelled: a new one is only
   // made before all the others, and one that finds nothing due does no harm.

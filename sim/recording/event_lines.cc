@@ -106,6 +106,7 @@ struct EventWriter {
     Line line = begin(origin, "flow");
     line.add("state", name(event.state));
     add_if_any(line, "peer", peer(event.pcscf));
+    line.add("reg_id", std::uint64_t{event.reg_id});
     add_cause(line, event.cause);
     return line;
   }
@@ -153,6 +154,13 @@ Line fault_line(Time t, const Envelope& packet, std::size_t index, FaultAction a
 Line command_line(const Origin& origin, Action action) {
   Line line = begin(origin, "command");
   line.add("do", name(action));
+  return line;
+}
+
+Line reachability_line(const Origin& origin, bool reachable, const Cause& cause) {
+  Line line = begin(origin, "reachability");
+  line.add("state", std::string_view(reachable ? "reachable" : "unreachable"));
+  add_cause(line, cause);
   return line;
 }
 

@@ -20,6 +20,7 @@ Line message_line(const Origin& origin, std::string_view event, std::optional<No
                   const Label& label, ByteView message);
 Line fault_line(Time t, const Envelope& packet, std::size_t index, FaultAction action);
 Line command_line(const Origin& origin, Action action);
+Line reachability_line(const Origin& origin, bool reachable, const Cause& cause);
 
 // Nothing for an event that the trace leaves out. `packet` is the one that the node is handling, if
 // any: it names what a model had to drop unread.

@@ -14,6 +14,18 @@ bool too_few(const Range& bounds, std::uint64_t count) {
   return bounds.min && static_cast<double>(count) < *bounds.min;
 }
 
+bool holds(const Range& bounds, const FigureValue& value) {
+  if (const auto* real = std::get_if<double>(&value)) return within(bounds, *real);
+  const auto* count = std::get_if<std::uint64_t>(&value);
+  return count != nullptr && within(bounds, static_cast<double>(*count));
+}
+
+std::string_view why_null(std::string_view figure) {
+  if (figure.find("recovery.notice.") != std::string_view::npos) return "no UE noticed a dead flow";
+  if (figure.find("recovery.mend.") != std::string_view::npos) return "no outage was mended";
+  return "no UE that it covers ever registered";
+}
+
 std::string window(const Expectation& expectation) {
   std::string out;
   if (expectation.after > Time::zero()) {
@@ -32,6 +44,7 @@ std::string window(const Expectation& expectation) {
 }  // namespace
 
 Expectations::Expectations(const Directory& directory) : directory_(directory) {
+  check_node_figures(directory.scenario());
   for (const Expectation& expectation : directory.scenario().expect) {
     Range bounds = expectation.bounds;
     if (expectation.figure.empty()) {
@@ -96,22 +109,23 @@ std::string Expectations::explain(const Watch& watch) {
   return out;
 }
 
-std::vector<std::string> Expectations::failures(const Figures& figures) const {
+std::vector<std::string> Expectations::failures(const Summary& summary) const {
   std::vector<std::string> failures;
   for (std::size_t i = 0; i < watches_.size(); ++i) {
     const Watch& watch = watches_[i];
     const std::string& figure = watch.expectation->figure;
-    const std::uint64_t value = figure.empty() ? watch.count : figures.value(figure);
-    if (within(watch.bounds, static_cast<double>(value))) continue;
+    const FigureValue value = figure.empty() ? watch.count : summary.value(figure);
+    if (holds(watch.bounds, value)) continue;
     std::string text = cat("expect[", i, ']');
     if (!watch.expectation->description.empty()) {
       text += ' ';
       append_json_string(text, watch.expectation->description);
     }
     text += ": ";
-    text += figure.empty()
-                ? explain(watch)
-                : cat("wanted ", figure, " to be ", describe(watch.bounds), ", found ", value);
+    text += figure.empty() ? explain(watch)
+                           : cat("wanted ", figure, " to be ", describe(watch.bounds), ", found ",
+                                 figure_text(value));
+    if (std::holds_alternative<std::nullptr_t>(value)) text += cat(", since ", why_null(figure));
     failures.push_back(text);
   }
   return failures;

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "sim/recording/figures.h"
 #include "sim/recording/pattern.h"
+#include "sim/recording/summary.h"
 
 namespace imsreg::sim {
 
@@ -14,6 +14,7 @@ namespace imsreg::sim {
 // failure are formatted and kept.
 class Expectations {
  public:
+  // Throws InputError for the figure of a node that the scenario does not have.
   explicit Expectations(const Directory& directory);
 
   // False once no further line can change an outcome.
@@ -21,7 +22,7 @@ class Expectations {
   void see(const Line& line);
 
   // One text for each that does not hold.
-  [[nodiscard]] std::vector<std::string> failures(const Figures& figures) const;
+  [[nodiscard]] std::vector<std::string> failures(const Summary& summary) const;
 
  private:
   struct Watch {

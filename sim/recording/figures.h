@@ -2,40 +2,65 @@
 
 #include <array>
 #include <cstdint>
-#include <string>
-#include <string_view>
+#include <optional>
+#include <vector>
 
+#include "sim/recording/holdings.h"
+#include "sim/recording/tally.h"
 #include "sim/scenario/vocabulary.h"
-#include "sim/topology/node.h"
 
 namespace imsreg::sim {
 
-// The counters behind summary.json. They cover every UE, recorded or not.
-struct Figures {
-  void count(Role role, const Event& event);
-  void count_sent(const Label& label);
-  void count_drop(DropReason reason) { ++drops.at(static_cast<std::size_t>(reason)); }
+// The counters behind summary.json and metrics.csv. They cover every UE, recorded or not, and are
+// kept whether or not files are written.
+class Figures {
+ public:
+  struct Span {
+    Time from;
+    Time to;
+  };
 
-  // By its name in summary_figures().
-  [[nodiscard]] std::uint64_t value(std::string_view figure) const;
-  [[nodiscard]] std::string json(std::string_view fabric) const;
+  explicit Figures(const Directory& directory);
 
-  std::uint64_t ues = 0;
-  std::uint64_t registered = 0;
-  std::uint64_t registrations_succeeded = 0;
-  std::uint64_t registrations_failed = 0;
-  std::uint64_t keepalives_sent = 0;
-  std::uint64_t keepalives_answered = 0;
-  std::uint64_t flow_failures = 0;
+  void count(Time t, NodeId node, Subject subject, const Event& event);
+  void count_message(NodeId sender, const Label& label);
+  void count_packet(Time t, NodeId at, Traffic Tally::*direction, Purpose purpose,
+                    std::size_t size);
+  // A packet passes a UE's radio. Returns the connected time that this adds.
+  Span use_radio(Time t, NodeId ue);
+  // The node has lost its state, whether or not it reports each piece.
+  void forget(Time t, NodeId node);
+
+  // Changes the node's tally and the total alike.
+  template <typename Change>
+  void update(NodeId node, Change change) {
+    change(row(node));
+    change(total);
+  }
+
+  // The groups, the kinds of NAT, then the core.
+  [[nodiscard]] const std::vector<Tally>& rows() const { return rows_; }
+
+  // Its traffic leaves out the NATs', and its SA sets are the P-CSCFs'.
+  Tally total;
   std::uint64_t sip_messages = 0;
   std::uint64_t diameter_messages = 0;
   std::uint64_t retransmitted = 0;
-  std::uint64_t packets = 0;
-  std::uint64_t bytes = 0;
   std::array<std::uint64_t, kDropReasons> drops{};
   std::uint64_t faults_applied = 0;
-  std::uint64_t expectations_passed = 0;
-  std::uint64_t expectations_failed = 0;
+
+ private:
+  Tally& row(NodeId node);
+  void count_registration(Time t, NodeId node, Subject subject, const RegistrationChanged& change);
+  void count_keepalive(Time t, NodeId node, Subject subject, KeepaliveState state);
+  void add_sets(Time t, NodeId node, std::int64_t change);
+  void add_mappings(Time t, NodeId nat, std::int64_t change);
+
+  const Directory& directory_;
+  std::vector<Tally> rows_;
+  Holdings holdings_;
+  std::vector<Time> connected_until_;    // For each UE.
+  std::vector<std::uint32_t> mappings_;  // For each NAT device.
 };
 
 }  // namespace imsreg::sim

@@ -9,120 +9,125 @@
 namespace imsreg::sim {
 namespace {
 
-constexpr std::string_view kHeader =
-    "t,node,role,packets_sent,bytes_sent,packets_received,bytes_received,messages_sent,"
-    "messages_received,drops,registered,sa_sets,nat_mappings\n";
-
-template <typename T>
-void set_member(std::vector<T>& set, T value, bool member) {
-  std::erase(set, value);
-  if (member) set.push_back(value);
+std::string metrics_header() {
+  std::string header =
+      "t,node,role,packets_sent,bytes_sent,packets_received,bytes_received,messages_sent,"
+      "messages_received,drops,registered,sa_sets,nat_mappings,reachable,keepalives_sent,"
+      "flow_failures,radio_wakeups,radio_connected_time";
+  for (const Word& purpose : purpose_words()) {
+    for (const std::string_view direction : {"sent", "received"}) {
+      header += cat(',', purpose.name, "_packets_", direction);
+      header += cat(',', purpose.name, "_bytes_", direction);
+    }
+  }
+  return header + '\n';
 }
 
-std::string cell(bool applies, std::uint64_t value) { return applies ? cat(',', value) : ","; }
+// The cells of one row, in order.
+class Cells {
+ public:
+  Cells(std::string& line, std::vector<std::uint64_t>& totals) : line_(line), totals_(totals) {}
+
+  template <typename Number>
+  void state(Number value, bool applies) {
+    line_ += ',';
+    if (applies) append_text(line_, value);
+  }
+  // What a total has gained since the last row.
+  void gain(std::uint64_t total, bool applies = true) {
+    if (column_ == totals_.size()) totals_.push_back(0);
+    state(total - std::exchange(totals_[column_++], total), applies);
+  }
+
+ private:
+  std::string& line_;
+  std::vector<std::uint64_t>& totals_;
+  std::size_t column_ = 0;
+};
 
 }  // namespace
 
-Metrics::Metrics(const std::filesystem::path& path, const Directory& directory, RunHooks hooks)
+Metrics::Metrics(const std::filesystem::path& path, const Directory& directory,
+                 const Figures& figures, std::function<void()> on_work)
     : directory_(directory),
-      hooks_(std::move(hooks)),
+      figures_(figures),
+      on_work_(std::move(on_work)),
       file_(path),
-      end_(std::min(directory.scenario().record.interval, directory.scenario().duration)),
-      ue_registered_(directory.all(Role::ue).count) {
-  for (const UeGroup& group : directory.scenario().ues) rows_.push_back({group.name, Role::ue});
-  for (const NatKind& kind : directory.scenario().nats) rows_.push_back({kind.name, Role::nat});
-  for (const NodeId node : directory.core()) rows_.push_back({directory.name(node), node.role});
-  file_.write(kHeader);
-}
-
-Metrics::Row& Metrics::row(NodeId node) {
-  const Scenario& scenario = directory_.scenario();
-  if (node.role == Role::ue) return rows_[directory_.member(node).group];
-  if (node.role == Role::nat) return rows_[scenario.ues.size() + directory_.kind(node)];
-  return rows_.at(scenario.ues.size() + scenario.nats.size() + directory_.core_position(node));
+      rows_(figures.rows().size()),
+      end_(std::min(directory.scenario().record.interval, directory.scenario().duration)) {
+  file_.write(metrics_header());
 }
 
 void Metrics::advance(Time now) {
   const Scenario& scenario = directory_.scenario();
   while (now >= end_ && end_ < scenario.duration) {
     write_interval();
-    end_ = std::min(end_ + scenario.record.interval, scenario.duration);
+    start_ = std::exchange(end_, std::min(end_ + scenario.record.interval, scenario.duration));
   }
 }
 
-void Metrics::see(NodeId node, Subject subject, const Event& event) {
-  Row& totals = row(node);
-  if (std::holds_alternative<Received>(event)) ++totals.traffic.messages_received;
-  if (std::holds_alternative<Dropped>(event)) ++totals.traffic.drops;
-  const bool registration = std::holds_alternative<RegistrationChanged>(event);
-  if (registration && node.role == Role::ue) {
-    // After a failed refresh, only the UE knows whether it still counts as registered.
-    ues_to_ask_.push_back(node);
-  } else if (registration || std::holds_alternative<SaChanged>(event) ||
-             std::holds_alternative<MappingChanged>(event)) {
-    const auto key = is_core(node.role) ? static_cast<std::uint32_t>(subject) : node.index;
-    Held& held = totals.held[key];
-    subtract(totals, held);
-    update(held, event);
-    totals.registered += held.identities.empty() ? 0 : 1;
-    totals.sa_sets += held.sets.size();
-    totals.mappings += held.mappings;
-    if (held.sets.empty() && held.identities.empty() && held.mappings == 0) totals.held.erase(key);
-  }
+void Metrics::add_connected_time(NodeId ue, const Figures::Span& span) {
+  if (span.from == span.to) return;
+  Row& row = rows_[directory_.member(ue).group];
+  change_radios(row, span.from, 1);
+  change_radios(row, span.to, -1);
 }
 
-void Metrics::subtract(Row& row, const Held& held) {
-  row.registered -= held.identities.empty() ? 0 : 1;
-  row.sa_sets -= held.sets.size();
-  row.mappings -= held.mappings;
+void Metrics::change_radios(Row& row, Time at, int connected) const {
+  const Duration interval = directory_.scenario().record.interval;
+  const Time end = std::min(at - at % interval + interval, directory_.scenario().duration);
+  RadioChange& change = row.changes[end];
+  change.time += TimeSum{connected} * (end - at).count();
+  change.connected += connected;
+  if (change.time == 0 && change.connected == 0) row.changes.erase(end);
 }
 
-void Metrics::update(Held& held, const Event& event) {
-  if (const auto* sa = std::get_if<SaChanged>(&event)) {
-    set_member(held.sets, sa->set, sa->state != SaState::deleted);
-  } else if (const auto* change = std::get_if<RegistrationChanged>(&event)) {
-    if (change->state == RegistrationState::failed) return;
-    set_member(held.identities, std::hash<std::string_view>()(change->identity),
-               change->state == RegistrationState::registered);
-  } else if (std::get<MappingChanged>(event).state == MappingState::created) {
-    ++held.mappings;
-  } else if (held.mappings > 0) {
-    --held.mappings;
+std::string Metrics::take_connected_time(Row& row) const {
+  TimeSum time = TimeSum{row.connected} * (end_ - start_).count();
+  if (const auto change = row.changes.extract(end_)) {
+    time += change.mapped().time;
+    row.connected += change.mapped().connected;
   }
-}
-
-void Metrics::forget(NodeId node) {
-  Row& totals = row(node);
-  if (node.role == Role::ue) ues_to_ask_.push_back(node);
-  if (is_core(node.role)) {
-    totals.held.clear();
-    totals.registered = totals.sa_sets = 0;
-  } else if (const auto held = totals.held.extract(node.index)) {
-    subtract(totals, held.mapped());
-  }
+  constexpr TimeSum kSecond = Duration(1s).count();
+  std::string fraction;
+  append_seconds(fraction, Time(static_cast<Time::rep>(time % kSecond)));
+  return cat(static_cast<std::uint64_t>(time / kSecond), fraction.substr(1));
 }
 
 void Metrics::write_interval() {
-  for (const NodeId ue : std::exchange(ues_to_ask_, {})) {
-    const bool registered = hooks_.registered(ue);
-    if (ue_registered_[ue.index] == registered) continue;
-    ue_registered_[ue.index] = registered;
-    std::uint64_t& total = row(ue).registered;
-    total = registered ? total + 1 : total - 1;
-  }
   std::string time;
   append_seconds(time, end_);
-  // A node's name has no character that a CSV cell must quote or a spreadsheet would act on.
-  for (Row& row : rows_) {
-    const Traffic traffic = std::exchange(row.traffic, {});
-    const bool nat = row.role == Role::nat;
-    const bool ipsec = row.role == Role::ue || row.role == Role::pcscf;
-    file_.write(cat(time, ',', row.name, ',', name(row.role), ',', traffic.packets_sent, ',',
-                    traffic.bytes_sent, ',', traffic.packets_received, ',', traffic.bytes_received,
-                    cell(!nat, traffic.messages_sent), cell(!nat, traffic.messages_received), ',',
-                    traffic.drops, cell(ipsec || row.role == Role::scscf, row.registered),
-                    cell(ipsec, row.sa_sets), cell(nat, row.mappings), '\n'));
-    hooks_.on_work();
+  for (std::size_t i = 0; i < rows_.size(); ++i) {
+    const Tally& tally = figures_.rows()[i];
+    const bool ue = tally.role == Role::ue;
+    const bool nat = tally.role == Role::nat;
+    const bool ipsec = ue || tally.role == Role::pcscf;
+    // A node's name has no character that a CSV cell must quote or a spreadsheet would act on.
+    std::string line = cat(time, ',', tally.name, ',', name(tally.role));
+    Cells cells(line, rows_[i].totals);
+    for (const Traffic* traffic : {&tally.sent, &tally.received}) {
+      cells.gain(traffic->packets.total());
+      cells.gain(traffic->bytes.total());
+    }
+    cells.gain(tally.messages_sent, !nat);
+    cells.gain(tally.messages_received, !nat);
+    cells.gain(tally.drops);
+    cells.state(tally.registered, ipsec || tally.role == Role::scscf);
+    cells.state(tally.sa_sets.value(), ipsec);
+    cells.state(tally.mappings.value(), nat);
+    cells.state(tally.reachable, ue);
+    cells.gain(tally.keepalives_sent.total(), ipsec);
+    cells.gain(tally.flow_failures, ue);
+    cells.gain(tally.wakeups, ue);
+    cells.state(take_connected_time(rows_[i]), ue);
+    for (std::size_t purpose = 0; purpose < kPurposes; ++purpose) {
+      for (const Traffic* traffic : {&tally.sent, &tally.received}) {
+        cells.gain(traffic->packets_for.at(purpose).total());
+        cells.gain(traffic->bytes_for.at(purpose));
+      }
+    }
+    file_.write(line += '\n');
+    on_work_();
   }
 }
 

@@ -30,9 +30,11 @@ Recorded::Recorded(const Directory& directory) : directory_(directory) {
   std::vector<NodeRange> ranges;
   for (const NodeRange& ues : chosen_ues(directory)) {
     ranges.push_back(ues);
-    const auto first = directory.nat_of(ues[0]);
-    const auto last = directory.nat_of(ues[ues.count - 1]);
-    if (first && last) ranges.push_back({Role::nat, first->index, last->index - first->index + 1});
+    auto first = directory.nat_of(ues[0]);
+    auto last = directory.nat_of(ues[ues.count - 1]);
+    for (; first && last; first = directory.nat_of(*first), last = directory.nat_of(*last)) {
+      ranges.push_back({Role::nat, first->index, last->index - first->index + 1});
+    }
   }
   for (const Role role : kCoreRoles) ranges.push_back(directory.all(role));
   std::sort(ranges.begin(), ranges.end(),

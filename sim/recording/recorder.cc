@@ -3,15 +3,17 @@
 #include <utility>
 
 #include "sim/recording/capture.h"
+#include "sim/recording/metrics.h"
 #include "sim/recording/wireshark.h"
 
 namespace imsreg::sim {
 
 struct Recorder::Files {
-  Files(const std::filesystem::path& path, const Directory& directory, RunHooks hooks)
+  Files(const std::filesystem::path& path, const Directory& directory, const Figures& figures,
+        std::function<void()> on_work)
       : folder(path),
         trace(path / "trace.jsonl"),
-        metrics(path / "metrics.csv", directory, std::move(hooks)),
+        metrics(path / "metrics.csv", directory, figures, std::move(on_work)),
         capture(path / "capture.pcapng"),
         wireshark(path / "wireshark") {}
 
@@ -20,33 +22,33 @@ struct Recorder::Files {
   Metrics metrics;
   Capture capture;
   WiresharkProfile wireshark;
-  std::string line;  // Kept for its memory.
+  std::vector<NodeId> unnamed;  // The capture does not have their present addresses yet.
+  std::string line;             // Kept for its memory.
 };
 
 Recorder::Recorder(const Directory& directory)
-    : directory_(directory), recorded_(directory), expectations_(directory) {
-  figures_.ues = directory.all(Role::ue).count;
-}
+    : directory_(directory), recorded_(directory), figures_(directory), expectations_(directory) {}
 
 Recorder::~Recorder() = default;
 
 void Recorder::write_to(const std::filesystem::path& folder, std::string_view scenario_json,
-                        RunHooks hooks) {
+                        std::function<void()> on_work) {
   write_file(folder / "scenario.json", scenario_json);
-  files_ = std::make_unique<Files>(folder, directory_, std::move(hooks));
-  for (const NodeId node : recorded_.nodes()) {
-    files_->capture.name(directory_.address(node), directory_.name(node));
+  files_ = std::make_unique<Files>(folder, directory_, figures_, std::move(on_work));
+  files_->unnamed = recorded_.nodes();
+  name_addresses();
+}
+
+void Recorder::name_addresses() {
+  for (const NodeId node : std::exchange(files_->unnamed, {})) {
+    for (const net::Address& address : directory_.addresses(node)) {
+      files_->capture.name(address, directory_.name(node));
+    }
   }
 }
 
 bool Recorder::writes(NodeId node, Subject subject) const {
   return files_ && recorded_.covers(node, subject);
-}
-
-Metrics* Recorder::metrics_at(Time t) {
-  if (!files_) return nullptr;
-  files_->metrics.advance(t);
-  return &files_->metrics;
 }
 
 template <typename MakeLine>
@@ -63,11 +65,17 @@ void Recorder::trace(NodeId node, Subject subject, MakeLine make_line) {
   files_->trace.write(files_->line);
 }
 
-void Recorder::advance(Time now) { metrics_at(now); }
+void Recorder::advance(Time now) {
+  if (now <= instant_) return;
+  if (observer_ != nullptr) observer_->settle(instant_);
+  instant_ = now;
+  if (files_) files_->metrics.advance(now);
+}
 
 void Recorder::event(const Origin& origin, const Event& event, const Envelope* packet) {
-  figures_.count(origin.node.role, event);
-  if (Metrics* metrics = metrics_at(origin.t)) metrics->see(origin.node, origin.subject, event);
+  advance(origin.t);
+  figures_.count(origin.t, origin.node, origin.subject, event);
+  if (observer_ != nullptr) observer_->on_event(origin, event);
   trace(origin.node, origin.subject, [&] { return event_line(origin, event, packet, directory_); });
   if (!writes(origin.node, origin.subject)) return;
   if (const auto* sa = std::get_if<SaKeyed>(&event)) files_->wireshark.add(origin.node.role, *sa);
@@ -75,8 +83,8 @@ void Recorder::event(const Origin& origin, const Event& event, const Envelope* p
 }
 
 void Recorder::sent(Time t, const Envelope& envelope, const Label& label, ByteView message) {
-  figures_.count_sent(label);
-  if (Metrics* metrics = metrics_at(t)) ++metrics->traffic(envelope.sender).messages_sent;
+  advance(t);
+  figures_.count_message(envelope.sender, label);
   trace(envelope.sender, envelope.subject, [&] {
     return message_line({t, envelope.sender, envelope.subject}, "send", envelope.receiver, label,
                         message);
@@ -84,6 +92,7 @@ void Recorder::sent(Time t, const Envelope& envelope, const Label& label, ByteVi
 }
 
 void Recorder::fault(Time t, const Envelope& envelope, std::size_t index) {
+  advance(t);
   ++figures_.faults_applied;
   trace(envelope.sender, envelope.subject,
         [&] { return fault_line(t, envelope, index, directory_.scenario().faults[index].action); });
@@ -95,40 +104,59 @@ void Recorder::drop(Time t, NodeId at, const Envelope& packet, const Dropped& wh
 }
 
 void Recorder::command(Time t, NodeId node, Action action) {
-  Metrics* metrics = metrics_at(t);
-  if (metrics != nullptr && action == Action::restart) metrics->forget(node);
+  advance(t);
+  if (action == Action::restart) figures_.forget(t, node);
+  if (action == Action::change_address && writes(node, subject_of(node))) {
+    files_->unnamed.push_back(node);
+  }
+  if (observer_ != nullptr) observer_->on_command(t, node, action);
   trace(node, subject_of(node), [&] { return command_line({t, node, subject_of(node)}, action); });
 }
 
+void Recorder::reachability(Time t, NodeId ue, bool reachable, const Cause& cause) {
+  trace(ue, subject_of(ue), [&] {
+    return reachability_line({t, ue, subject_of(ue)}, reachable, cause);
+  });
+}
+
+void Recorder::count_packet(Time t, NodeId at, Traffic Tally::*direction, const Envelope& packet,
+                            std::size_t size) {
+  advance(t);
+  figures_.count_packet(t, at, direction, packet.purpose, size);
+  if (at.role != Role::ue) return;
+  const Figures::Span connected = figures_.use_radio(t, at);
+  if (files_) files_->metrics.add_connected_time(at, connected);
+}
+
 bool Recorder::packet_sent(Time t, NodeId at, const Envelope& packet, std::size_t size) {
-  if (at.role != Role::nat) {
-    ++figures_.packets;
-    figures_.bytes += size;
-  }
-  if (Metrics* metrics = metrics_at(t)) {
-    Metrics::Traffic& traffic = metrics->traffic(at);
-    ++traffic.packets_sent;
-    traffic.bytes_sent += size;
+  count_packet(t, at, &Tally::sent, packet, size);
+  if (observer_ != nullptr && at.role == Role::nat && packet.sender.role == Role::ue) {
+    observer_->on_translated(packet.sender);
   }
   return writes(at, packet.subject);
 }
 
-void Recorder::packet_received(Time t, NodeId at, const Envelope& /*packet*/, std::size_t size) {
-  if (Metrics* metrics = metrics_at(t)) {
-    Metrics::Traffic& traffic = metrics->traffic(at);
-    ++traffic.packets_received;
-    traffic.bytes_received += size;
-  }
+void Recorder::packet_received(Time t, NodeId at, const Envelope& packet, std::size_t size) {
+  count_packet(t, at, &Tally::received, packet, size);
 }
 
-void Recorder::capture(Time t, ByteView ip_packet) { files_->capture.packet(t, ip_packet); }
+void Recorder::capture(Time t, ByteView ip_packet) {
+  name_addresses();
+  files_->capture.packet(t, ip_packet);
+}
 
 Recorder::Outcome Recorder::finish(std::string_view fabric, std::uint64_t registered) {
-  figures_.registered = registered;
-  Outcome outcome{.failures = expectations_.failures(figures_)};
-  figures_.expectations_failed = outcome.failures.size();
-  figures_.expectations_passed = directory_.scenario().expect.size() - outcome.failures.size();
-  outcome.summary_json = figures_.json(fabric);
+  const Scenario& scenario = directory_.scenario();
+  if (observer_ != nullptr) {
+    observer_->settle(instant_);
+    observer_->finish(scenario.duration);
+  }
+  figures_.total.registered = static_cast<std::int64_t>(registered);
+  Summary summary(scenario, figures_);
+  Outcome outcome{.failures = expectations_.failures(summary)};
+  summary.set_expectations(scenario.expect.size() - outcome.failures.size(),
+                           outcome.failures.size());
+  outcome.summary_json = summary.json(fabric);
   if (const std::unique_ptr<Files> files = std::move(files_)) {
     files->trace.close();
     files->metrics.close();

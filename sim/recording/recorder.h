@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -9,7 +10,7 @@
 #include "sim/recording/event_lines.h"
 #include "sim/recording/expectations.h"
 #include "sim/recording/figures.h"
-#include "sim/recording/metrics.h"
+#include "sim/recording/observer.h"
 #include "sim/recording/recorded.h"
 
 namespace imsreg::sim {
@@ -28,9 +29,12 @@ class Recorder {
   Recorder& operator=(const Recorder&) = delete;
   ~Recorder();
 
-  // Without this call, no file is written.
+  // Without this call, no file is written. `on_work` is called in long loops, so that they can be
+  // interrupted.
   void write_to(const std::filesystem::path& folder, std::string_view scenario_json,
-                RunHooks hooks);
+                std::function<void()> on_work);
+  // Null for none.
+  void set_observer(Observer* observer) { observer_ = observer; }
 
   [[nodiscard]] const Recorded& recorded() const { return recorded_; }
 
@@ -50,6 +54,10 @@ class Recorder {
   void packet_received(Time t, NodeId at, const Envelope& packet, std::size_t size);
   void capture(Time t, ByteView ip_packet);
 
+  // For the observer.
+  [[nodiscard]] Figures& figures() { return figures_; }
+  void reachability(Time t, NodeId ue, bool reachable, const Cause& cause);
+
   // Closes the files. summary.json comes last, and marks the folder as that of a finished run.
   Outcome finish(std::string_view fabric, std::uint64_t registered);
 
@@ -57,8 +65,9 @@ class Recorder {
   struct Files;
 
   [[nodiscard]] bool writes(NodeId node, Subject subject) const;
-  // Null when there are no files.
-  Metrics* metrics_at(Time t);
+  void name_addresses();
+  void count_packet(Time t, NodeId at, Traffic Tally::*direction, const Envelope& packet,
+                    std::size_t size);
   template <typename MakeLine>
   void trace(NodeId node, Subject subject, MakeLine make_line);
 
@@ -67,6 +76,8 @@ class Recorder {
   Figures figures_;
   Expectations expectations_;
   std::unique_ptr<Files> files_;
+  Observer* observer_ = nullptr;
+  Time instant_{};
 };
 
 }  // namespace imsreg::sim

@@ -34,6 +34,7 @@ constexpr std::array<Translation, 4> kEncryption{{
     {"null", "NULL"},
 }};
 
+constexpr std::uint16_t kDiameterPort = 3868;
 constexpr std::string_view kSip = "SIP";
 constexpr std::string_view kEspInUdp = "UDPENCAP";
 
@@ -57,7 +58,8 @@ std::filesystem::path in_new_folder(const std::filesystem::path& folder, std::st
 WiresharkProfile::WiresharkProfile(const std::filesystem::path& folder)
     : folder_(folder),
       keys_(in_new_folder(folder, "esp_sa")),
-      ports_{{net::kEncapsulationPort, kEspInUdp}, {sip::kPort, kSip}} {}
+      ports_{{net::kEncapsulationPort, kEspInUdp}, {sip::kPort, kSip}},
+      sip_ports_{sip::kPort} {}
 
 // A NAT changes the UE's address, so an SA is known by its SPI and the P-CSCF's address.
 void WiresharkProfile::add(Role at, const SaKeyed& sa) {
@@ -74,8 +76,16 @@ void WiresharkProfile::add(Role at, const SaKeyed& sa) {
   claim(sa.destination.port, kSip);
 }
 
+// At a carrier NAT, the inside of a mapping is the outside of a home NAT's.
 void WiresharkProfile::add(const MappingChanged& mapping) {
-  claim(mapping.outside.port, mapping.inside.port == net::kEncapsulationPort ? kEspInUdp : kSip);
+  if (mapping.state == MappingState::expired) {
+    tunnel_ends_.erase(mapping.outside);
+    return;
+  }
+  const bool esp =
+      mapping.inside.port == net::kEncapsulationPort || tunnel_ends_.contains(mapping.inside);
+  if (esp) tunnel_ends_.insert(mapping.outside);
+  claim(mapping.outside.port, esp ? kEspInUdp : kSip);
 }
 
 // A port that was drawn at random may be one that Wireshark knows for something else. Where a port
@@ -83,6 +93,7 @@ void WiresharkProfile::add(const MappingChanged& mapping) {
 void WiresharkProfile::claim(std::uint16_t port, std::string_view protocol) {
   std::string_view& use = ports_.emplace(port, protocol).first->second;
   if (use != protocol) use = {};
+  if (protocol == kSip && port != kDiameterPort) sip_ports_.insert(port);
 }
 
 void WiresharkProfile::close() {
@@ -91,6 +102,9 @@ void WiresharkProfile::close() {
   for (const auto& [port, protocol] : ports_) {
     if (protocol.empty()) continue;
     entries += cat("decode_as_entry: udp.port,", port, ",(none),", protocol, '\n');
+  }
+  for (const std::uint16_t port : sip_ports_) {
+    entries += cat("decode_as_entry: tcp.port,", port, ",(none),", kSip, '\n');
   }
   write_file(folder_ / "decode_as_entries", entries);
   write_file(folder_ / "preferences", kPreferences);

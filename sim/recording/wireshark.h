@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <map>
+#include <set>
 #include <string_view>
 
 #include "sim/recording/output_file.h"
@@ -26,6 +27,8 @@ class WiresharkProfile {
   std::filesystem::path folder_;
   OutputFile keys_;
   std::map<std::uint16_t, std::string_view> ports_;  // Wireshark's name for what each carries.
+  std::set<std::uint16_t> sip_ports_;
+  std::set<net::Endpoint> tunnel_ends_;  // The mappings that carry ESP, as seen from outside.
 };
 
 }  // namespace imsreg::sim

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "sim/assembly/elements.h"
+#include "sim/observers/reachability.h"
 #include "sim/stack/engine.h"
 #include "sim/stack/network.h"
 
@@ -36,6 +37,7 @@ class Turn {
 void check_topology(const Scenario& scenario) {
   const Directory directory(scenario);
   const Topology topology(directory);
+  check_node_figures(scenario);
 }
 
 RunResult run(const Resolved& resolved, const RunOptions& options) {
@@ -46,10 +48,9 @@ RunResult run(const Resolved& resolved, const RunOptions& options) {
                   [&](Time now) { return !options.keep_going || options.keep_going(now); });
   stack::Network network(context);
   const Elements elements(context, network);
+  Reachability reachability(context, network, elements);
   if (options.out) {
-    context.recorder.write_to(*options.out, resolved.json,
-                              {.registered = [&](NodeId ue) { return elements.registered(ue); },
-                               .on_work = [&] { context.work(Pacer::kEvent); }});
+    context.recorder.write_to(*options.out, resolved.json, [&] { context.work(Pacer::kEvent); });
   }
   engine.run(context);
   Recorder::Outcome outcome = context.recorder.finish(stack::Network::kName, elements.registered());

@@ -30,7 +30,8 @@ struct RunResult {
   std::string nodes_json;
 };
 
-// Throws InputError if the scenario's network cannot be built or cannot work.
+// Throws InputError if the scenario's network cannot be built or cannot work, or an expectation
+// names a node that it does not have.
 void check_topology(const Scenario& scenario);
 
 // Throws InputError, Interrupted or OutputError; summary.json is then not written. ns-3's

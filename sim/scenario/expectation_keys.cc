@@ -2,6 +2,7 @@
 
 #include "models/base/text.h"
 #include "sim/scenario/keys.h"
+#include "sim/scenario/members.h"
 #include "sim/scenario/numbers.h"
 #include "sim/scenario/words.h"
 
@@ -240,12 +241,68 @@ class Equals final : public Parameter {
 };
 
 Choices figures() {
-  Choices choices{.missing_features = {"reachable_fraction", "violations"},
-                  .summary = "a summary figure"};
+  Choices choices{.missing_features = {"violations"}, .summary = "a summary figure"};
   for (const Figure& figure : summary_figures()) {
     if (figure.testable) choices.names.emplace_back(figure.name);
   }
   return choices;
+}
+
+// A summary figure, or nodes.NAME.FIGURE, which check_node_figures() holds against the scenario.
+class FigureName final : public Parameter {
+ public:
+  explicit FigureName(std::string& target) : target_(target) {}
+
+  void read(const Json& value, const Place& place) override {
+    const bool of_node = value.is(Kind::string) && split_node_figure(value.text);
+    (of_node ? of_node_ : of_run_)->read(value, place);
+  }
+  [[nodiscard]] Json write() const override {
+    return (split_node_figure(target_) ? of_node_ : of_run_)->write();
+  }
+  [[nodiscard]] Json schema() const override {
+    return schema_of_either(of_run_->schema(), of_node_->schema());
+  }
+  [[nodiscard]] std::string describe() const override {
+    return "a summary figure, `nodes.NAME.FIGURE`, or `null`";
+  }
+  [[nodiscard]] Json from_text(std::string_view text, const Place& place) const override {
+    return of_run_->from_text(text, place);
+  }
+
+ private:
+  std::string& target_;
+  ParameterPtr of_run_ = word_or_null(target_, figures());
+  ParameterPtr of_node_ = text(target_, {.max_bytes = 200, .pattern = "^nodes[.]"});
+};
+
+void check_node_figure(const Scenario& scenario, const NodeFigure& wanted, const Place& place) {
+  Names names;
+  std::optional<FigureOwner> owner;
+  const auto look_in = [&](const auto& nodes, FigureOwner kind) {
+    for (const auto& node : nodes) {
+      names.push_back(node.name);
+      if (node.name == wanted.node) owner = kind;
+    }
+  };
+  look_in(scenario.ues, FigureOwner::ue_group);
+  look_in(scenario.nats, FigureOwner::nat_kind);
+  look_in(scenario.pcscfs, FigureOwner::pcscf);
+  look_in(scenario.icscfs, FigureOwner::other_core);
+  look_in(scenario.scscfs, FigureOwner::scscf);
+  look_in(scenario.hss, FigureOwner::other_core);
+  if (!owner) {
+    if (const auto member = find_member(scenario, wanted.node)) {
+      place.refuse(cat("figures are kept for a whole group, not for ", in_quotes(wanted.node),
+                       "; use ", in_quotes(scenario.ues[member->group].name)));
+    }
+    place.refuse(cat(in_quotes(wanted.node), " is not the name of a group, kind of NAT or core ",
+                     "node; ", suggest(wanted.node, names)));
+  }
+  const Names& known = node_figures(*owner);
+  if (std::count(known.begin(), known.end(), wanted.figure) != 0) return;
+  place.refuse(cat(in_quotes(wanted.node), " has no figure ", in_quotes(wanted.figure), "; ",
+                   suggest(wanted.figure, known)));
 }
 
 }  // namespace
@@ -256,7 +313,7 @@ ParameterPtr expectation_keys(Expectation& expectation) {
   auto keys = std::make_unique<Keys>();
   keys->add("description", text(expectation.description, {.max_bytes = 1'000, .or_null = true}),
             "What is expected, shown if it fails.");
-  keys->add("figure", word_or_null(expectation.figure, figures()),
+  keys->add("figure", std::make_unique<FigureName>(expectation.figure),
             "The value to test is this one of the [summary figures](#summary-figures).");
   keys->add("trace", std::make_unique<TraceTests>(expectation.trace),
             "The value to test is the number of [trace lines](#trace-lines) that match.")
@@ -287,3 +344,12 @@ ParameterPtr expectation_keys(Expectation& expectation) {
 }
 
 }  // namespace imsreg::sim::reading
+
+void imsreg::sim::check_node_figures(const Scenario& scenario) {
+  for (std::size_t i = 0; i < scenario.expect.size(); ++i) {
+    if (const auto wanted = split_node_figure(scenario.expect[i].figure)) {
+      reading::check_node_figure(scenario, *wanted,
+                                 reading::Place("expect").entry(i).key("figure"));
+    }
+  }
+}

@@ -1,5 +1,6 @@
 #include "sim/scenario/vocabulary.h"
 
+#include <algorithm>
 #include <array>
 
 #include "models/base/text.h"
@@ -83,10 +84,15 @@ std::vector<TraceEvent> list_trace_events() {
         {"outside", text, "The public address and port."}}},
       {"flow",
        "A UE's flow to its P-CSCF comes up or fails.",
-       {{"state", text, "The new state.", flow_state_words()}, {"peer", node, "The P-CSCF."}}},
+       {{"state", text, "The new state.", flow_state_words()},
+        {"peer", node, "The P-CSCF."},
+        {"reg_id", number, "Which of the UE's flows, from 1."}}},
+      {"reachability",
+       "A request from the network would now reach the UE, or no longer would.",
+       {{"state", text, "The new state.", {{"reachable"}, {"unreachable"}}}}},
       {"step",
        "Any other decision of a node.",
-       {{"step", text, "A fixed name, such as `nat_detected`."},
+       {{"step", text, "Which decision.", step_words()},
         {"detail", text, "The values behind the decision."}}},
       {"fault",
        "An entry of `faults` acts on a message.",
@@ -102,22 +108,79 @@ std::vector<TraceEvent> list_trace_events() {
   };
 }
 
+void add_duration_figures(std::vector<Figure>& figures, const std::string& name,
+                          std::string_view what) {
+  figures.push_back({name + ".count", what});
+  figures.push_back({name + ".mean", "Their mean, in seconds."});
+  figures.push_back({name + ".p50", "Their median, to within 0.4%."});
+  figures.push_back({name + ".p95", "Their 95th percentile, likewise."});
+  figures.push_back({name + ".p99", "Their 99th percentile, likewise."});
+  figures.push_back({name + ".max", "The longest."});
+}
+
+void add_rate_figures(std::vector<Figure>& figures, const std::string& name) {
+  figures.push_back({name + ".mean", "Over the whole run."});
+  figures.push_back({name + ".peak", "In the busiest whole second."});
+}
+
+void add_traffic_figures(std::vector<Figure>& figures, const std::string& name,
+                         std::string_view what) {
+  constexpr std::string_view kSize = "Their size, with all their headers.";
+  figures.push_back({name + ".packets", what});
+  figures.push_back({name + ".bytes", kSize});
+  add_rate_figures(figures, name + ".packets_per_second");
+  add_rate_figures(figures, name + ".bytes_per_second");
+  for (const Word& purpose : purpose_words()) {
+    const std::string part = cat(name, '.', purpose.name);
+    figures.push_back({part + ".packets", purpose.help});
+    figures.push_back({part + ".bytes", kSize});
+    if (purpose.name == "keepalive") add_rate_figures(figures, part + ".packets_per_second");
+  }
+}
+
 std::vector<Figure> list_summary_figures() {
   std::vector<Figure> figures{
       {"fabric", "The fabric that ran the scenario.", false},
       {"ues", "UEs in the scenario."},
       {"registered", "UEs that are registered at the end, by their own view."},
+      {"reachable", "UEs that a request from the network would reach at the end."},
+      {"reachable_fraction",
+       "The share of the time since its first registration in which a request would have reached "
+       "a UE, as a mean over the UEs that registered."},
       {"registrations.succeeded", "Registrations and refreshes that a UE saw succeed."},
       {"registrations.failed", "Registrations and refreshes that a UE saw fail."},
-      {"keepalives.sent", "Keep-alives sent, each counted once however often it is repeated."},
-      {"keepalives.answered", "Keep-alives that were answered."},
-      {"flow_failures", "Times that a UE found its flow dead."},
-      {"messages.sip", "SIP messages sent, counted at each hop."},
-      {"messages.diameter", "Diameter messages sent."},
-      {"messages.retransmitted", "Messages sent that repeat an earlier one."},
-      {"packets", "IP packets sent."},
-      {"bytes", "The size of those packets, with all their headers."},
   };
+  const auto add = [&](std::string name, std::string_view help) {
+    figures.push_back({std::move(name), help});
+  };
+  add_duration_figures(figures, "registrations.latency",
+                       "Times from a first REGISTER to the 200 that ended the procedure.");
+  add("keepalives.sent", "Keep-alives sent, each counted once however often it is repeated.");
+  add("keepalives.answered", "Keep-alives that were answered.");
+  add_rate_figures(figures, "keepalives.per_second");
+  add("flow_failures", "Times that a UE found its flow dead.");
+  add_duration_figures(figures, "recovery.notice",
+                       "Times from a flow's becoming unusable to the UE's finding it dead.");
+  add("recovery.notice.open", "Unusable flows that a registered UE still trusts at the end.");
+  add_duration_figures(figures, "recovery.mend",
+                       "Times from a UE's becoming unreachable to its being reachable again.");
+  add("recovery.mend.open", "Such outages that are not over at the end.");
+  add("radio.wakeups", "Changes from idle to connected, of all UEs.");
+  add("radio.connected_time", "Seconds spent connected, by all UEs.");
+  add("radio.connected_fraction", "The share of the run spent connected, as a mean over UEs.");
+  add("radio.mean_current", "In mA, as a mean over the run and over UEs.");
+  add("messages.sip", "SIP messages sent, counted at each hop.");
+  add("messages.diameter", "Diameter messages sent.");
+  add("messages.retransmitted", "Messages sent that repeat an earlier one.");
+  add("packets", "IP packets sent.");
+  add("bytes", "The size of those packets, with all their headers.");
+  add_traffic_figures(figures, "traffic.sent", "IP packets that left their sender.");
+  add_traffic_figures(figures, "traffic.received", "IP packets that came to their destination.");
+  add("nat_mappings.mean", "Mappings held by all NAT devices together, as a mean over the run.");
+  add("nat_mappings.peak", "The most that they held at once.");
+  add("nat_mappings.device_peak", "The most that any one device held at once.");
+  add("sa_sets.mean", "SA sets held by all P-CSCFs together, as a mean over the run.");
+  add("sa_sets.peak", "The most that they held at once.");
   for (const Word& reason : drop_reason_words()) {
     figures.push_back({cat("drops.", reason.name), reason.help});
   }
@@ -125,6 +188,18 @@ std::vector<Figure> list_summary_figures() {
   figures.push_back({"expectations.passed", "Entries of `expect` that held.", false});
   figures.push_back({"expectations.failed", "Entries of `expect` that did not hold.", false});
   return figures;
+}
+
+// The summary figures whose first level is one of `heads`.
+std::vector<std::string_view> figures_under(std::initializer_list<std::string_view> heads) {
+  std::vector<std::string_view> names;
+  for (const Figure& figure : summary_figures()) {
+    const std::string_view name = figure.name;
+    if (std::count(heads.begin(), heads.end(), name.substr(0, name.find('.'))) != 0) {
+      names.push_back(name);
+    }
+  }
+  return names;
 }
 
 }  // namespace
@@ -169,6 +244,59 @@ const Words& drop_reason_words() {
       {"no_transaction", "It answered no request that was still waiting."},
       {"no_nat_traversal", "It came through a NAT without offering UDP encapsulation."},
       {"policy", "Another rule of the receiver told it to discard the message."},
+  };
+  return words;
+}
+
+const Words& purpose_words() {
+  static const Words words{
+      {"keepalive", "Those for STUN, CRLF, RFC 3948 and a P-CSCF's OPTIONS, answers included."},
+      {"registration", "Those for REGISTER, the reg event and Cx."},
+      {"other", "The rest, such as those for `ping` and `probe`."},
+  };
+  return words;
+}
+
+const Words& step_words() {
+  static const Words words{
+      {"authenticated"},
+      {"authentication_failed"},
+      {"backoff"},
+      {"binding_removed"},
+      {"challenge_abandoned"},
+      {"challenged"},
+      {"connection_closed"},
+      {"cx_failed"},
+      {"deregistered"},
+      {"failover"},
+      {"gave_up"},
+      {"identity_barred"},
+      {"ignored"},
+      {"keepalive_started"},
+      {"keepalive_stopped"},
+      {"mac_failure"},
+      {"nat_detected"},
+      {"network_authenticated"},
+      {"next_flow"},
+      {"not_served"},
+      {"ping_answered"},
+      {"ping_failed"},
+      {"port_changed"},
+      {"probe_answered"},
+      {"probe_failed"},
+      {"refresh_due"},
+      {"refused"},
+      {"register_repeated"},
+      {"rejected"},
+      {"resynchronised"},
+      {"scscf_replaced"},
+      {"scscf_reselected"},
+      {"scscf_selected"},
+      {"subscribe_later"},
+      {"sync_failure"},
+      {"timer_f"},
+      {"transport_error"},
+      {"tunnel_completed"},
   };
   return words;
 }
@@ -249,6 +377,26 @@ const std::vector<TraceEvent>& trace_events() {
 const std::vector<Figure>& summary_figures() {
   static const std::vector<Figure> figures = list_summary_figures();
   return figures;
+}
+
+const std::vector<std::string_view>& node_figures(FigureOwner owner) {
+  static const std::array figures{
+      figures_under({"ues", "registered", "reachable", "reachable_fraction", "registrations",
+                     "keepalives", "flow_failures", "recovery", "radio", "traffic"}),
+      figures_under({"traffic", "nat_mappings"}),
+      figures_under({"registered", "keepalives", "traffic", "sa_sets"}),
+      figures_under({"registered", "traffic"}),
+      figures_under({"traffic"}),
+  };
+  return figures.at(static_cast<std::size_t>(owner));
+}
+
+std::optional<NodeFigure> split_node_figure(std::string_view name) {
+  constexpr std::string_view kPrefix = "nodes.";
+  if (!name.starts_with(kPrefix)) return std::nullopt;
+  name.remove_prefix(kPrefix.size());
+  const std::size_t dot = name.find('.');
+  return NodeFigure{name.substr(0, dot), dot == std::string_view::npos ? "" : name.substr(dot + 1)};
 }
 
 }  // namespace imsreg::sim

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -35,6 +36,9 @@ using Words = std::vector<Word>;
 
 const Words& protocol_words();
 const Words& drop_reason_words();
+const Words& purpose_words();
+// The name of every Step that is reported anywhere.
+const Words& step_words();
 const Words& action_words();
 const Words& fault_action_words();
 // The values of `method` that messages of this protocol have; none for natt.
@@ -72,7 +76,23 @@ struct Figure {
   bool testable = true;  // Whether an expectation may bound it.
 };
 
-// In the order of summary.json.
+// In the order of summary.json, without those under `nodes`.
 const std::vector<Figure>& summary_figures();
+
+enum class FigureOwner : std::uint8_t { ue_group, nat_kind, pcscf, scscf, other_core };
+
+// What stands under `nodes.NAME`. Each has the name and meaning of a summary figure.
+const std::vector<std::string_view>& node_figures(FigureOwner owner);
+
+struct NodeFigure {
+  std::string_view node;
+  std::string_view figure;  // Empty if the name stops short.
+};
+
+// Nothing unless the name begins with `nodes.`.
+std::optional<NodeFigure> split_node_figure(std::string_view name);
+// Throws InputError if an expectation wants a figure of a node that has no such figure, or is not
+// in the scenario.
+void check_node_figures(const Scenario& scenario);
 
 }  // namespace imsreg::sim

@@ -1,3 +1,5 @@
+#include <set>
+
 #include "sim/recording/recorder.h"
 #include "tests/sim/support.h"
 
@@ -55,6 +57,63 @@ TEST(Expectations, AFigureSaysWhatItWas) {
   EXPECT_EQ(failures(R"({"figure": "ues", "min": 2},
                         {"description": "all\nquiet", "figure": "messages.sip", "max": 2})"),
             Texts{R"(expect[1] "all\nquiet": wanted messages.sip to be at most 2, found 3)"});
+}
+
+TEST(Expectations, ANullFigureFails) {
+  EXPECT_EQ(failures(R"({"figure": "nodes.g.reachable_fraction", "max": 1})"),
+            Texts{"expect[0]: wanted nodes.g.reachable_fraction to be at most 1, found null, since "
+                  "no UE that it covers ever registered"});
+}
+
+std::string refusal(std::string_view expect) {
+  try {
+    failures(expect);
+  } catch (const InputError& error) {
+    return error.what();
+  }
+  return "accepted";
+}
+
+TEST(Expectations, MisspeltNamesAreRefused) {
+  const auto of_figure = [](std::string_view name) {
+    return refusal(cat(R"({"min": 0, "figure": ")", name, "\"}"));
+  };
+  EXPECT_EQ(of_figure("nodes.pcscf.sa_sets.peak"), "accepted");
+  EXPECT_EQ(of_figure("nodes.pcsfc.sa_sets.peak"),
+            R"(expect[0].figure: "pcsfc" is not the name of a group, kind of NAT or core node; )"
+            R"(did you mean "pcscf"?)");
+  EXPECT_EQ(of_figure("nodes.g.radio.wakeup"),
+            R"(expect[0].figure: "g" has no figure "radio.wakeup"; did you mean "radio.wakeups"?)");
+  EXPECT_NE(of_figure("nodes.g-2.registered").find("a whole group"), std::string::npos);
+  for (const std::string_view name : {"nodes.hss.radio.wakeups", "nodes.g", "nodes.", "nodes"}) {
+    EXPECT_TRUE(of_figure(name).starts_with("expect[0].figure: ")) << name;
+  }
+  EXPECT_NE(refusal(R"({"trace": {"step": "nat_detectd"}})").find(R"(mean "nat_detected"?)"),
+            std::string::npos);
+}
+
+// The text in the quotes that follow each `mark`.
+void add_names_after(std::string_view mark, std::string_view source, std::set<std::string>& names) {
+  for (std::size_t at = source.find(mark); at != std::string_view::npos; at = source.find(mark)) {
+    source = trim(source.substr(at + mark.size()));
+    if (source.starts_with('"')) names.emplace(source.substr(1, source.find('"', 1) - 1));
+  }
+}
+
+TEST(Vocabulary, ListsTheStepsThatTheSourceReports) {
+  std::set<std::string> reported;
+  for (const char* folder : {IMSREG_SOURCE_DIR "/models", IMSREG_SOURCE_DIR "/sim"}) {
+    for (const auto& file : std::filesystem::recursive_directory_iterator(folder)) {
+      if (!file.is_regular_file()) continue;
+      const std::string source = test::read_file(file.path());
+      add_names_after("Step{", source, reported);
+      // A function that returns a Step names it once, in a constant.
+      if (source.find("\nStep ") != std::string::npos) add_names_after("kName =", source, reported);
+    }
+  }
+  std::set<std::string> listed;
+  for (const Word& word : step_words()) listed.emplace(word.name);
+  EXPECT_EQ(reported, listed);
 }
 
 TEST(Expectations, TooManyLinesAreShown) {

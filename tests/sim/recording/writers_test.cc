@@ -51,6 +51,19 @@ TEST(Line, AnyBytesGiveAValidString) {
   }
 }
 
+TEST(Histogram, PercentilesAreWithinTheStatedError) {
+  for (const Duration unit : {Duration(1ns), Duration(7us), Duration(13ms), Duration(1h)}) {
+    Histogram histogram;
+    for (int i = 1000; i >= 1; --i) histogram.add(i * unit);
+    for (unsigned percent = 1; percent <= 100; ++percent) {
+      const double exact = to_seconds(unit) * 10 * percent;
+      EXPECT_NEAR(to_seconds(histogram.percentile(percent)), exact, exact / 256);
+    }
+    EXPECT_DOUBLE_EQ(histogram.mean(), 500.5 * to_seconds(unit));
+    EXPECT_EQ(histogram.max(), 1000 * unit);
+  }
+}
+
 TEST(Capture, HasTheBlocksOfPcapng) {
   const test::TempFolder folder;
   Capture capture(folder / "c");
@@ -87,19 +100,26 @@ TEST(Recorded, ListsEachNodeOnce) {
 class Files : public testing::Test {
  protected:
   Files() {
-    recorder.write_to(folder.path(), "{}",
-                      {[this](NodeId ue) { return registered.contains(ue); }, [] {}});
+    recorder.write_to(folder.path(), "{}", [] {});
   }
 
   void report(Time t, NodeId node, NodeId ue, const Event& event) {
     recorder.event({t, node, subject_of(ue)}, event, nullptr);
   }
 
-  Texts rows(std::string_view node) {
+  // The cells from `first` to `last`, counted from 0.
+  Texts rows(std::string_view node, std::size_t first, std::size_t last) {
     Texts rows = test::read_lines(folder / "metrics.csv");
     std::erase_if(rows, [&](const std::string& row) {
       return !row.substr(row.find(',')).starts_with(cat(',', node, ','));
     });
+    for (std::string& row : rows) {
+      std::istringstream cells(std::exchange(row, "") + ',');
+      std::string cell;
+      for (std::size_t i = 0; i <= last && std::getline(cells, cell, ','); ++i) {
+        if (i >= first) row += cat(i == first ? "" : ",", cell);
+      }
+    }
     return rows;
   }
 
@@ -109,7 +129,6 @@ class Files : public testing::Test {
       "faults": [{"do": "drop"}])");
   Directory directory{scenario};
   Recorder recorder{directory};
-  std::set<NodeId> registered;
 };
 
 TEST_F(Files, TheTraceUsesEveryKeyOfTheVocabularyAndNoOther) {
@@ -121,6 +140,7 @@ TEST_F(Files, TheTraceUsesEveryKeyOfTheVocabularyAndNoOther) {
   recorder.fault(1s, envelope, 0);
   recorder.drop(1s, kPcscf, envelope, {DropReason::replay, kCause});
   recorder.command(1s, kFirst, Action::ping);
+  recorder.reachability(1s, kFirst, true, kCause);
   for (const Event& event :
        std::vector<Event>{Received{sip}, Received{cx}, SaChanged{1, SaState::old, true, 9s, kCause},
                           RegistrationChanged{RegistrationState::registered, "sip:a@b", 9s, kCause},
@@ -179,8 +199,10 @@ TEST_F(Files, TheSummaryComesLastAndCountsWhatUesSaw) {
   const json summary = json::parse(text);
   EXPECT_EQ(summary["output_version"], 1);
   EXPECT_EQ(summary["registered"], 1);
-  EXPECT_EQ(summary["registrations"], json::parse(R"({"succeeded": 1, "failed": 1})"));
-  EXPECT_EQ(summary["keepalives"], json::parse(R"({"sent": 1, "answered": 0})"));
+  EXPECT_EQ(summary["registrations"], json::parse(R"({"succeeded": 1, "failed": 1, "latency":
+      {"count": 1, "mean": 1, "p50": 1, "p95": 1, "p99": 1, "max": 1}})"));
+  EXPECT_EQ(summary["keepalives"],
+            json::parse(R"({"sent": 1, "answered": 0, "per_second": {"mean": 0.4, "peak": 1}})"));
   EXPECT_EQ(summary["flow_failures"], 1);
   EXPECT_EQ(summary["drops"].size(), kDropReasons);
 }
@@ -198,25 +220,63 @@ TEST_F(Files, MetricsCountWithinEachIntervalAndShowTheStateAtItsEnd) {
     report(1s, ue, ue, SaChanged{1, SaState::temporary});
     report(1s, ue, ue, bound);
     report(1s, {Role::nat, ue.index}, ue, MappingChanged{MappingState::created});
-    registered.insert(ue);
   }
   report(1s, kPcscf, kFirst, SaChanged{2, SaState::temporary});
   report(1s, kPcscf, kFirst, RegistrationChanged{RegistrationState::unregistered, "a"});
   recorder.command(2s, kSecond, Action::restart);
-  registered.erase(kSecond);
   recorder.command(2s, {Role::nat, 0}, Action::restart);
   report(2s, {Role::nat, 0}, kFirst, MappingChanged{MappingState::expired});
   report(2500ms, kPcscf, kFirst, SaChanged{1, SaState::deleted});
   report(2500ms, kPcscf, kFirst, RegistrationChanged{RegistrationState::unregistered, "b"});
   report(2500ms, kPcscf, kFirst, Dropped{DropReason::no_sa});
-  recorder.finish("stack", 1);
-  EXPECT_EQ(rows("g"), (Texts{"1,g,ue,0,0,2,30,0,0,0,0,0,", "2,g,ue,0,0,1,5,0,0,0,2,2,",
-                              "2.5,g,ue,0,0,0,0,0,0,0,1,1,"}));
-  EXPECT_EQ(rows("n"), (Texts{"1,n,nat,0,0,0,0,,,0,,,0", "2,n,nat,0,0,0,0,,,0,,,2",
-                              "2.5,n,nat,0,0,0,0,,,0,,,1"}));
-  EXPECT_EQ(rows("pcscf"),
+  const json summary = json::parse(recorder.finish("stack", 1).summary_json);
+  EXPECT_EQ(rows("g", 0, 12), (Texts{"1,g,ue,0,0,2,30,0,0,0,0,0,", "2,g,ue,0,0,1,5,0,0,0,0,2,",
+                                     "2.5,g,ue,0,0,0,0,0,0,0,0,1,"}));
+  EXPECT_EQ(rows("n", 0, 12), (Texts{"1,n,nat,0,0,0,0,,,0,,,0", "2,n,nat,0,0,0,0,,,0,,,2",
+                                     "2.5,n,nat,0,0,0,0,,,0,,,1"}));
+  EXPECT_EQ(rows("pcscf", 0, 12),
             (Texts{"1,pcscf,pcscf,0,0,0,0,0,0,0,0,0,", "2,pcscf,pcscf,0,0,0,0,0,0,0,2,3,",
                    "2.5,pcscf,pcscf,0,0,0,0,0,0,1,1,2,"}));
+  // Two mappings for 1 s and one for 0.5 s; three sets for 1.5 s.
+  EXPECT_EQ(summary["nodes"]["n"]["nat_mappings"],
+            json::parse(R"({"mean": 1, "peak": 2, "device_peak": 1})"));
+  EXPECT_EQ(summary["sa_sets"], json::parse(R"({"mean": 1.8, "peak": 3})"));
+}
+
+TEST_F(Files, ConnectedTimeFallsInTheIntervalsThatItCovers) {
+  scenario.ues[0].radio.inactivity_timer = 1s;
+  recorder.packet_received(250ms, kFirst, {}, 1);
+  recorder.packet_received(500ms, kFirst, {}, 1);
+  recorder.packet_received(900ms, kSecond, {}, 1);
+  recorder.packet_received(2200ms, kSecond, {}, 1);
+  const json radio = json::parse(recorder.finish("stack", 0).summary_json)["radio"];
+  // From 0.25 to 1.5; from 0.9 to 1.9, and from 2.2 to the end.
+  EXPECT_EQ(rows("g", 16, 17), (Texts{"2,0.85", "0,1.4", "1,0.3"}));
+  EXPECT_EQ(radio["connected_time"], 2.55);
+}
+
+TEST_F(Files, ThePeakIsThatOfOneWholeSecond) {
+  for (const Time t : {Time(900ms), Time(999ms), Time(1s), Time(1100ms), Time(1999ms), Time(2s)}) {
+    recorder.packet_received(t, kPcscf, {.purpose = Purpose::keepalive}, 10);
+  }
+  const json summary = json::parse(recorder.finish("stack", 0).summary_json);
+  const json& received = summary["nodes"]["pcscf"]["traffic"]["received"];
+  EXPECT_EQ(received["bytes_per_second"], json::parse(R"({"mean": 24, "peak": 30})"));
+  EXPECT_EQ(received["keepalive"]["packets_per_second"]["peak"], 3);
+  EXPECT_EQ(rows("pcscf", 20, 21), (Texts{"2,20", "3,30", "1,10"}));
+}
+
+TEST_F(Files, AUeMayHoldAnyNumberOfSets) {
+  for (std::uint32_t set = 1; set <= 20; ++set) {
+    report(0s, kPcscf, kFirst, SaChanged{set, SaState::temporary});
+    report(0s, kPcscf, kFirst, SaChanged{set, SaState::established});
+  }
+  for (std::uint32_t set = 3; set <= 17; ++set) {
+    report(1s, kPcscf, kFirst, SaChanged{set, SaState::deleted});
+  }
+  recorder.command(2s, kPcscf, Action::restart);
+  recorder.finish("stack", 0);
+  EXPECT_EQ(rows("pcscf", 11, 11), (Texts{"20", "5", "0"}));
 }
 
 TEST_F(Files, TheWiresharkProfileHasEachSaAndEachPortWithOneUse) {
@@ -231,17 +291,23 @@ TEST_F(Files, TheWiresharkProfileHasEachSaAndEachPortWithOneUse) {
     report(1s, {Role::nat, 0}, kFirst,
            MappingChanged{MappingState::created, {ip("10.0.0.1"), 4500}, {ue.address, port}});
   }
+  report(1s, {Role::nat, 0}, kFirst,
+         MappingChanged{MappingState::created, {ue.address, 30000}, {ip("198.18.0.2"), 31000}});
   recorder.finish("stack", 0);
   EXPECT_EQ(
       test::read_lines(folder / "wireshark/esp_sa"),
       (Texts{R"("IPv4","*","192.0.2.1","0x00000100","NULL","","HMAC-MD5-96 [RFC2403]","0xabcd")",
              R"("IPv4","192.0.2.1","*","0x00000200","AES-GCM with 16 octet ICV [RFC4106]",)"
              R"("0xabcd","NULL","")"}));
-  EXPECT_EQ(test::read_lines(folder / "wireshark/decode_as_entries"),
-            (Texts{"decode_as_entry: udp.port,4500,(none),UDPENCAP",
-                   "decode_as_entry: udp.port,5060,(none),SIP",
-                   "decode_as_entry: udp.port,6100,(none),SIP",
-                   "decode_as_entry: udp.port,30000,(none),UDPENCAP"}));
+  EXPECT_EQ(
+      test::read_lines(folder / "wireshark/decode_as_entries"),
+      (Texts{
+          "decode_as_entry: udp.port,4500,(none),UDPENCAP",
+          "decode_as_entry: udp.port,5060,(none),SIP", "decode_as_entry: udp.port,6100,(none),SIP",
+          "decode_as_entry: udp.port,30000,(none),UDPENCAP",
+          "decode_as_entry: udp.port,31000,(none),UDPENCAP",
+          "decode_as_entry: tcp.port,5060,(none),SIP", "decode_as_entry: tcp.port,6100,(none),SIP",
+          "decode_as_entry: tcp.port,40000,(none),SIP"}));
 }
 
 }  // namespace

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string_view>
+
+#include "models/host/way.h"
+#include "sim/assembly/elements.h"
+#include "sim/scenario/keys.h"
+
+namespace imsreg::sim {
+
+// The first thing that would stop a request, from the S-CSCF outwards.
+enum class Obstacle : std::uint8_t {
+  none,
+  no_binding,
+  scscf_down,
+  no_core_route,
+  pcscf_down,
+  flow_gone,
+  pcscf_cannot_send,
+  old_address,
+  nat_down,
+  raw_esp,
+  nat_closed,
+  leads_elsewhere,
+  ue_down,
+  ue_lacks_sa,
+};
+
+const Cause& cause_of(Obstacle obstacle);
+
+// Follows the way that a request for a UE would take now, by asking each node on it. It sends
+// nothing and changes nothing.
+class Survey {
+ public:
+  struct Finding {
+    Obstacle obstacle = Obstacle::no_binding;
+    bool stopped_by_nat = false;  // On any route, also one that a request would not try.
+    // For each P-CSCF, the routes through it by which a request would arrive.
+    std::array<std::uint8_t, reading::kMaxCoreNodes> open_routes{};
+  };
+
+  // All three outlive it.
+  Survey(Context& context, Fabric& fabric, const Elements& elements)
+      : context_(context), fabric_(fabric), elements_(elements) {}
+
+  [[nodiscard]] Finding of(NodeId ue) const;
+
+ private:
+  [[nodiscard]] std::optional<NodeId> pcscf_named(std::string_view uri, NodeId scscf) const;
+  [[nodiscard]] Obstacle through_core(NodeId scscf, NodeId pcscf, std::string_view uri,
+                                      NodeId ue) const;
+  [[nodiscard]] Obstacle through_access(const Way& way, NodeId ue) const;
+
+  Context& context_;
+  Fabric& fabric_;
+  const Elements& elements_;
+};
+
+}  // namespace imsreg::sim

@@ -1,0 +1,85 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <map>
+
+#include "models/base/time.h"
+
+// Accumulators whose size does not grow with the length of a run.
+namespace imsreg::sim {
+
+// A sum of times over UEs, in nanoseconds. A million UEs overflow 64 bits within three hours.
+using TimeSum = __int128;
+
+inline double sum_in_seconds(TimeSum sum) { return static_cast<double>(sum) / 1e9; }
+
+// Durations, in 128 buckets to each doubling.
+class Histogram {
+ public:
+  void add(Duration value);
+
+  [[nodiscard]] std::uint64_t count() const { return count_; }
+  // These three need a count above zero.
+  [[nodiscard]] double mean() const { return sum_in_seconds(sum_) / static_cast<double>(count_); }
+  [[nodiscard]] Duration max() const { return max_; }
+  // By nearest rank, to within 1/256 of the true value.
+  [[nodiscard]] Duration percentile(unsigned percent) const;
+
+ private:
+  std::map<Duration, std::uint64_t> buckets_;  // By their middles.
+  TimeSum sum_ = 0;
+  std::uint64_t count_ = 0;
+  Duration min_ = Duration::max();
+  Duration max_{};
+};
+
+// A total, and the most that was added within one whole second of the run's clock.
+class Meter {
+ public:
+  void add(Time t, std::uint64_t amount) {
+    if (t >= second_ends_) {
+      second_ends_ = t - t % 1s + 1s;
+      in_second_ = 0;
+    }
+    total_ += amount;
+    in_second_ += amount;
+    peak_ = std::max(peak_, in_second_);
+  }
+
+  [[nodiscard]] std::uint64_t total() const { return total_; }
+  [[nodiscard]] std::uint64_t peak() const { return peak_; }
+
+ private:
+  Time second_ends_{};
+  std::uint64_t in_second_ = 0;
+  std::uint64_t total_ = 0;
+  std::uint64_t peak_ = 0;
+};
+
+// How many of something there are, with the mean over time and the peak.
+class Gauge {
+ public:
+  void add(Time t, std::int64_t change) {
+    area_ = area(t);
+    since_ = t;
+    value_ += static_cast<std::uint64_t>(change);
+    peak_ = std::max(peak_, value_);
+  }
+
+  [[nodiscard]] std::uint64_t value() const { return value_; }
+  [[nodiscard]] std::uint64_t peak() const { return peak_; }
+  [[nodiscard]] double mean(Time end) const { return sum_in_seconds(area(end)) / to_seconds(end); }
+
+ private:
+  [[nodiscard]] TimeSum area(Time t) const {
+    return area_ + TimeSum{value_} * (t - since_).count();
+  }
+
+  TimeSum area_ = 0;
+  Time since_{};
+  std::uint64_t value_ = 0;
+  std::uint64_t peak_ = 0;
+};
+
+}  // namespace imsreg::sim

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string>
+
+#include "sim/recording/statistics.h"
+#include "sim/topology/envelope.h"
+
+namespace imsreg::sim {
+
+// In the order of Purpose.
+inline constexpr std::size_t kPurposes = 3;
+
+// IP packets in one direction.
+struct Traffic {
+  void add(Time t, Purpose purpose, std::size_t size) {
+    const auto i = static_cast<std::size_t>(purpose);
+    packets.add(t, 1);
+    bytes.add(t, size);
+    packets_for.at(i).add(t, 1);
+    bytes_for.at(i) += size;
+  }
+
+  Meter packets;
+  Meter bytes;
+  std::array<Meter, kPurposes> packets_for;
+  std::array<std::uint64_t, kPurposes> bytes_for{};
+};
+
+struct Outages {
+  Histogram ended;
+  std::uint64_t open = 0;  // At the end of the run.
+};
+
+// All that is counted for a core node, a group of UEs, a kind of NAT, or the whole run.
+struct Tally {
+  std::string name;
+  Role role = Role::ue;
+
+  Traffic sent;
+  Traffic received;
+  std::uint64_t messages_sent = 0;
+  std::uint64_t messages_received = 0;
+  std::uint64_t drops = 0;
+  Meter keepalives_sent;
+  std::uint64_t keepalives_answered = 0;
+
+  std::int64_t registered = 0;
+  Gauge sa_sets;
+  Gauge mappings;
+  std::uint64_t most_mappings_at_a_device = 0;
+
+  std::uint64_t ues = 0;
+  Histogram latency;  // Of the registrations that succeeded.
+  std::uint64_t registrations_failed = 0;
+  std::uint64_t flow_failures = 0;
+  std::uint64_t wakeups = 0;
+  TimeSum connected_time =
+      0;  // It runs ahead of the clock, by what the inactivity timers have left.
+
+  // An observer's.
+  std::int64_t reachable = 0;
+  std::uint64_t ever_registered = 0;
+  double sum_of_reachable_shares = 0;
+  Outages notice;
+  Outages mend;
+};
+
+}  // namespace imsreg::sim
