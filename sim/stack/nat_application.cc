@@ -9,7 +9,7 @@ namespace imsreg::sim::stack {
 
 void NatApplication::add_neighbour(NodeId neighbour, const ns3::Ptr<ns3::NetDevice>& device) {
   neighbours_[neighbour] = ns3::PeekPointer(device);
-  if (neighbour == access_wire(context().directory, id()).b) outside_ = ns3::PeekPointer(device);
+  if (neighbour == upstream()) outside_ = ns3::PeekPointer(device);
   device->SetReceiveCallback(ns3::MakeCallback(&NatApplication::on_frame, this));
 }
 

@@ -13,6 +13,8 @@
 
 #include "sim/stack/compat.h"
 
+// ns-3's callbacks must take their Ptr arguments by value.
+// NOLINTBEGIN(performance-unnecessary-value-param)
 namespace imsreg::sim::stack {
 namespace {
 
@@ -184,3 +186,4 @@ std::optional<TcpHeader> TcpConnection::reset() const {
 }
 
 }  // namespace imsreg::sim::stack
+// NOLINTEND(performance-unnecessary-value-param)

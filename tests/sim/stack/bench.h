@@ -3,6 +3,7 @@
 #include <deque>
 #include <map>
 
+#include "models/net/packet.h"
 #include "sim/stack/engine.h"
 #include "sim/stack/network.h"
 #include "tests/sim/support.h"
@@ -29,10 +30,24 @@ class Probe : public Element {
   }
   void restart() override { open.clear(); }
   void on_datagram(const net::Datagram& datagram) override {
-    on_stream_data(StreamId::none, datagram.payload);
+    if (datagram.protocol != net::IpProtocol::esp) {
+      return on_stream_data(StreamId::none, datagram.payload);
+    }
+    if (tunnel_to)
+      host.deliver_segment(std::get<net::Datagram>(net::to_datagram(datagram.payload)));
+  }
+  // A tunnel without cryptography.
+  std::optional<net::Datagram> protect_segment(const net::Datagram& segment) override {
+    if (!tunnel_to) return std::nullopt;
+    segments.push_back(segment);
+    return net::Datagram{{endpoint().address},
+                         {*tunnel_to},
+                         net::IpProtocol::esp,
+                         net::to_packet(segment, 0).value()};
   }
   void on_stream_open(StreamId stream, const net::Endpoint& /*remote*/) override {
     open.push_back(stream);
+    opened_for.push_back(host.subject());
   }
   void on_stream_data(StreamId stream, ByteView data) override {
     heard.push_back({host.now(), host.subject(), stream, to_bytes(data)});
@@ -57,7 +72,10 @@ class Probe : public Element {
   std::function<void(const Heard&)> on_heard;
   std::vector<Heard> heard;
   std::vector<StreamId> open;
+  std::vector<Subject> opened_for;
   std::vector<Time> closed_at;
+  std::optional<net::Address> tunnel_to;  // Without it, there is no SA.
+  std::vector<net::Datagram> segments;    // Those that it has protected.
 };
 
 // The `stack` fabric with a Probe in the place of every model.

@@ -123,6 +123,30 @@ TEST(Datagram, ProcessingDelayIsALatencyAndARestartLosesWhatWaits) {
   EXPECT_EQ(times, (std::vector<Time>{1300ms, 1400ms, 2300ms}));
 }
 
+TEST(Datagram, OverIpv6IsFragmentedAboveTheMtuAndMissedAfterAMinute) {
+  // 1280 bytes hold 1232 of UDP's payload, or 1232 of a fragment's. One packet, then two, both
+  // ways; then 40, of which all or none are lost once in 2^39 seeds.
+  Bench bench(R"("duration": 70, "ues": [{"name": "a", "ip": 6, "link": {"mtu": 1280}},
+      {"name": "b", "ip": 6, "link": {"mtu": 1280, "loss": 0.5}}], "expect": [
+      {"figure": "packets", "equals": 46},
+      {"trace": {"event": "drop", "node": "pcscf", "ue": "b"}, "after": 61, "equals": 1},
+      {"trace": {"event": "drop", "ue": "a"}, "equals": 0}])");
+  Probe& pcscf = bench["pcscf"];
+  const net::Endpoint pcscf6{bench.context.directory.address6(pcscf.host.id()), kPort};
+  bench.at(1s, [&] {
+    for (const std::size_t size : {1232, 1233}) {
+      bench["a"].send(pcscf6, size);
+      const net::Endpoint to = bench["a"].endpoint();
+      send_udp(pcscf.host, {Protocol::stun, "Binding", 0, to.address}, pcscf6, to, Bytes(size, 1));
+    }
+    bench["b"].send(pcscf6, 40 * 1232 - 8);
+  });
+  bench.run();
+  ASSERT_EQ(pcscf.heard.size(), 2U);
+  EXPECT_EQ(pcscf.heard[1].bytes, Bytes(1233, 1));
+  EXPECT_EQ(bench["a"].heard.at(1).bytes, Bytes(1233, 1));
+}
+
 constexpr std::string_view kPlain = R"("duration": 5, "ues": [{"name": "a"}])";
 
 TEST(Engine, RunsToTheLastInstantAndNoFurther) {
