@@ -15,7 +15,6 @@ _SPELLINGS = {
     "cx": "Cx",
     **{f"{kind}cscf": f"{kind.upper()}-CSCF" for kind in "pis"},
     "keepalive": "keep-alive",
-    "uenc": "Uenc",
 }
 
 
@@ -241,6 +240,10 @@ def _headline(event: Event) -> str:
             return (
                 " ".join(_SPELLINGS.get(word, word) for word in event["step"].split("_")) + detail
             )
+        case "reachability":
+            return str(state)
+        case "flow" if event.get("reg_id", 1) > 1:
+            return f"flow {event['reg_id']} {state}"
         case "command":
             return f"scenario event: {event['do']}"
         case other:

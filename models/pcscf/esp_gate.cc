@@ -57,11 +57,14 @@ void EspGate::receive_other(const net::Datagram& datagram) {
 void EspGate::learn_port_uenc(const net::Datagram& outer, Set& set) {
   if (outer.protocol != net::IpProtocol::udp || set.sas.tunnel_remote() == outer.source) return;
   if (set.state == SaState::temporary) {
-    set.sas.set_tunnel(outer.destination, outer.source);
+    // The address stays the one that the first REGISTER came from (TS 33.203 M.7.1).
+    const net::Endpoint port_uenc{set.sas.parameters().remote_address, outer.source.port};
+    if (set.sas.tunnel_remote() == port_uenc) return;
+    set.sas.set_tunnel(outer.destination, port_uenc);
     host_.report(
         Step{"tunnel_completed",
              {"K.2.2.2", "the first protected packet shows port_Uenc, the NAT's port for ESP"},
-             outer.source.text()});
+             port_uenc.text()});
   } else if (!std::exchange(set.rebinding_seen, true)) {
     host_.report(Step{"port_changed",
                       {"K.2.2.2",

@@ -48,7 +48,7 @@ class Context {
   // Timers wait for this, so that none fires before every element has started.
   void release_timers();
 
-  const Directory directory;
+  Directory directory;
   Topology topology;
   Faults faults;
   Recorder recorder;

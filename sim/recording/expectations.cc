@@ -44,7 +44,6 @@ std::string window(const Expectation& expectation) {
 }  // namespace
 
 Expectations::Expectations(const Directory& directory) : directory_(directory) {
-  check_node_figures(directory.scenario());
   for (const Expectation& expectation : directory.scenario().expect) {
     Range bounds = expectation.bounds;
     if (expectation.figure.empty()) {

@@ -48,30 +48,28 @@ std::string_view translate(const std::array<Translation, N>& table, std::string_
 
 std::string key(ByteView bytes) { return bytes.empty() ? "" : "0x" + to_hex(bytes); }
 
-std::filesystem::path in_new_folder(const std::filesystem::path& folder, std::string_view file) {
-  make_folder(folder);
-  return folder / file;
-}
-
 }  // namespace
 
 WiresharkProfile::WiresharkProfile(const std::filesystem::path& folder)
     : folder_(folder),
-      keys_(in_new_folder(folder, "esp_sa")),
       ports_{{net::kEncapsulationPort, kEspInUdp}, {sip::kPort, kSip}},
-      sip_ports_{sip::kPort} {}
+      sip_ports_{sip::kPort} {
+  make_folder(folder);
+}
 
-// A NAT changes the UE's address, so an SA is known by its SPI and the P-CSCF's address.
+// A NAT changes the UE's address, so an SA is known by its SPI and the P-CSCF's address. A UE that
+// is challenged twice in a row keys its SPIs twice. Wireshark takes one key, so it gets the later.
 void WiresharkProfile::add(Role at, const SaKeyed& sa) {
   const std::string_view integrity = translate(kIntegrity, sa.alg);
   const std::string_view encryption = translate(kEncryption, sa.ealg);
   if (integrity.empty() || encryption.empty()) return;
   const bool uplink = at != Role::ue;
-  keys_.write(cat('"', sa.source.address.is_v6() ? "IPv6" : "IPv4", "\",\"",
-                  uplink ? "*" : sa.source.address.text(), "\",\"",
-                  uplink ? sa.destination.address.text() : "*", "\",\"0x", hex_digits<4>(sa.spi),
-                  "\",\"", encryption, "\",\"", key(sa.encryption_key), "\",\"", integrity, "\",\"",
-                  key(sa.integrity_key), "\"\n"));
+  const std::string selector =
+      cat('"', sa.source.address.is_v6() ? "IPv6" : "IPv4", "\",\"",
+          uplink ? "*" : sa.source.address.text(), "\",\"",
+          uplink ? sa.destination.address.text() : "*", "\",\"0x", hex_digits<4>(sa.spi));
+  keys_[selector] = cat("\",\"", encryption, "\",\"", key(sa.encryption_key), "\",\"", integrity,
+                        "\",\"", key(sa.integrity_key), "\"\n");
   claim(sa.source.port, kSip);
   claim(sa.destination.port, kSip);
 }
@@ -97,7 +95,9 @@ void WiresharkProfile::claim(std::uint16_t port, std::string_view protocol) {
 }
 
 void WiresharkProfile::close() {
-  keys_.close();
+  std::string keys;
+  for (const auto& [selector, transforms] : keys_) keys += selector + transforms;
+  write_file(folder_ / "esp_sa", keys);
   std::string entries;
   for (const auto& [port, protocol] : ports_) {
     if (protocol.empty()) continue;

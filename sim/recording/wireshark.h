@@ -25,7 +25,7 @@ class WiresharkProfile {
   void claim(std::uint16_t port, std::string_view protocol);
 
   std::filesystem::path folder_;
-  OutputFile keys_;
+  std::map<std::string, std::string> keys_;          // The two halves of each line of esp_sa.
   std::map<std::uint16_t, std::string_view> ports_;  // Wireshark's name for what each carries.
   std::set<std::uint16_t> sip_ports_;
   std::set<net::Endpoint> tunnel_ends_;  // The mappings that carry ESP, as seen from outside.

@@ -37,7 +37,6 @@ class Turn {
 void check_topology(const Scenario& scenario) {
   const Directory directory(scenario);
   const Topology topology(directory);
-  check_node_figures(scenario);
 }
 
 RunResult run(const Resolved& resolved, const RunOptions& options) {

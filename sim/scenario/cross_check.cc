@@ -317,6 +317,7 @@ void cross_check(const Scenario& scenario) {
   for (std::size_t i = 0; i < scenario.expect.size(); ++i) {
     check_expectation(scenario.expect[i], directory, Place("expect").entry(i));
   }
+  check_node_figures(scenario);
 }
 
 }  // namespace imsreg::sim::reading

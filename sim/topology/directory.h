@@ -47,7 +47,7 @@ class Directory {
   // For a node behind a NAT: which of that device's addresses() it is paired with.
   [[nodiscard]] std::uint32_t paired_position(NodeId node) const;
   // For a UE or NAT device, as often as the scenario's events say.
-  void change_address(NodeId node) const;
+  void change_address(NodeId node);
   // A P-CSCF's address towards IPv6 UEs.
   [[nodiscard]] net::Address address6(NodeId pcscf) const;
   // A core node's address, in the IP version of the node that asks.
@@ -129,7 +129,7 @@ class Directory {
   UeNames ue_names_;
   std::uint32_t round_ = 0;  // How many slots of a pool lie between a node's old and new address.
   // For each UE and each NAT device; empty until one of them changes its address.
-  mutable std::array<std::vector<std::uint16_t>, 2> changes_;
+  std::array<std::vector<std::uint16_t>, 2> changes_;
 };
 
 }  // namespace imsreg::sim

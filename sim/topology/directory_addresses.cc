@@ -79,7 +79,7 @@ std::uint32_t Directory::changes(NodeId node) const {
   return counts.empty() ? 0 : counts[node.index];
 }
 
-void Directory::change_address(NodeId node) const {
+void Directory::change_address(NodeId node) {
   std::vector<std::uint16_t>& counts = changes_.at(static_cast<std::size_t>(node.role));
   counts.resize(all(node.role).count);
   ++counts[node.index];

@@ -69,6 +69,13 @@ def uses_gmac(run):
     return any(mechanisms(offer)[0].get("alg") == "aes-gmac" for offer in offers)
 
 
+def under_replaced_keys(run):
+    """401s on a temporary set. The next set has the same SPIs, and Wireshark one key for each."""
+    kept = {(sa["ue"], sa["set"]) for sa in run.events("sa", state="established")}
+    challenges = run.events("send", status=401)
+    return [line for line in challenges if line["sa"] and (line["ue"], line["sa"]) not in kept]
+
+
 def complains(frame):
     findings = zip(frame["_ws.expert.group"], frame["_ws.expert.severity"], strict=True)
     return any(group in COMPLAINTS and int(severity) >= WARNING for group, severity in findings)
@@ -102,7 +109,7 @@ def test_tshark_finds_every_packet_sound_and_every_message_of_the_trace(any_run)
         ):
             unsound.append(frame)
     # A corrupted message is captured once, or twice if it goes through a NAT.
-    corrupted = len(any_run.events("fault", do="corrupt"))
+    corrupted = len(any_run.events("fault", do="corrupt")) + len(under_replaced_keys(any_run))
     assert len(unsound) <= 2 * corrupted, str(unsound[0])
 
     sent, opaque = on_the_wire(any_run, "sip"), uses_gmac(any_run)

@@ -135,6 +135,22 @@ TEST_F(Proxy, ThePathStaysForARegistrationAndDiffersForTheNext) {
   EXPECT_NE(last().value(Header::path), first);
 }
 
+TEST_F(Proxy, AnIdentityThatRegistersAgainGetsANewFlowToken) {
+  register_alice();
+  ports = {50003, 50002, 1003, 1004};
+  const auto path_of_work = [&](const std::string& expires) {
+    sip::Draft draft = registration();
+    draft.set(Header::to, "<sip:work@home>");
+    protect(draft);
+    std::string sent(last().value(Header::path));
+    answer(200, {{Header::expires, expires}});
+    return sent;
+  };
+  const std::string first = path_of_work("600");
+  EXPECT_EQ(path_of_work("0"), first);
+  EXPECT_NE(path_of_work("600"), first);
+}
+
 TEST_F(Proxy, ALostFlowGets430AndAForgedToken403) {
   register_alice();
   terminating(path);

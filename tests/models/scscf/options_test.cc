@@ -56,18 +56,30 @@ TEST_F(Options, AFailedProbeLeavesTheBinding) {
   EXPECT_TRUE(is_registered());
 }
 
-TEST_F(Options, A430RemovesThatBindingAlone) {
+// RFC 5626 7.
+TEST_F(Options, A430RemovesThatBindingAloneAndTheNextFlowIsTried) {
   become(kContact, 1);
   authenticate();
   become(kOtherContact, 2);
   authenticate();
   scscf.probe(kImpi);
+  EXPECT_EQ(sent(), Names{"OPTIONS"});
   EXPECT_EQ(respond("OPTIONS", 430), Names{"OPTIONS"});
   EXPECT_EQ(host.steps.back(), "binding_removed");
-  scscf.probe(kImpi);
   EXPECT_EQ(message("OPTIONS").request_uri(), kContact);
-  EXPECT_EQ(respond("OPTIONS", 430), (Names{"OPTIONS", "SAR"}));
+  EXPECT_EQ(respond("OPTIONS", 430), Names{"SAR"});
   EXPECT_FALSE(is_registered());
+}
+
+TEST_F(Options, AnAnswerFromTheUeEndsTheSearch) {
+  become(kContact, 1);
+  authenticate();
+  become(kOtherContact, 2);
+  authenticate();
+  scscf.probe(kImpi);
+  sent();
+  EXPECT_EQ(respond("OPTIONS", 486), Names{});
+  EXPECT_EQ(scscf.routes(kImpi).size(), 2);
 }
 
 TEST_F(Options, ALate430SparesANewerFlow) {

@@ -152,7 +152,8 @@ TEST_F(Registrar, AnOvertakenRegisterChangesNothing) {
   authenticate();
   const Names failed{"REGISTER 500"};
   ue.cseq = 1;
-  EXPECT_EQ(send_register("yes", 100), failed) << "the same CSeq";
+  EXPECT_EQ(send_register("yes", 100), kOk) << "a copy by another I-CSCF gets the first's answer";
+  EXPECT_EQ(field(Header::expires), "600");
   ue.cseq = 0;
   EXPECT_EQ(send_register("yes", 0), failed);
   EXPECT_EQ(send_with_contact("*", "0"), failed);

@@ -164,6 +164,24 @@ TEST_F(Phone, TakesRequestsOnlyOverAnEstablishedSet) {
   EXPECT_EQ(last().status(), 200);
 }
 
+TEST_F(Phone, StartsAgainWithANewCallIdIfSecurityServerIsMissing) {
+  const std::string call_id(last().value(Header::call_id));
+  answer(401, {challenge().front()});
+  EXPECT_NE(last().value(Header::call_id), call_id);
+  EXPECT_EQ(credentials().find("nonce"), "");
+}
+
+// RFC 5626 4.4 and RFC 6223 4.2.2.
+TEST_F(Phone, FollowsTheFlowTimerOfEach200) {
+  challenge_validly();
+  answer(200, {{Header::flow_timer, "10"}});
+  const Duration wait = wait_for_next();
+  EXPECT_TRUE(wait >= 8s && wait <= 10s);
+  ue.reregister({});
+  answer(200);
+  EXPECT_EQ(wait_for_next(1h), Duration::max());
+}
+
 // RFC 5626 4.5 and appendix A, with every flow down.
 TEST_F(Phone, BacksOffExponentiallyUpToTheLimit) {
   for (const Duration window : {60s, 120s, 240s, 480s, 960s, 1800s, 1800s}) {

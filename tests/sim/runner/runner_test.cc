@@ -123,7 +123,8 @@ TEST(Scenarios, AllExpectationsHold) {
     SCOPED_TRACE(entry.path().string());
     ++count;
     const test::TempFolder folder;
-    const Resolved scenario = read_scenario(test::read_file(entry));
+    const Resolved scenario =
+        read_scenario(test::read_file(entry), {}, entry.path().parent_path().string());
     EXPECT_FALSE(scenario.scenario.expect.empty());
     const RunResult result = run(scenario, {.out = folder.path()});
     for (const std::string& failure : result.failures) ADD_FAILURE() << failure;

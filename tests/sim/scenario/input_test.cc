@@ -339,25 +339,26 @@ TEST(Refusal, FeaturesThatThisVersionLacks) {
       {"rules.base", "draft"},
       {"ues.alice.rules", "draft"},
       {"ues.alice.security", R"(["aka", "giba"])"},
-      {"ues.alice.transport", "tcp"},
-      {"ues.alice.ip", "6"},
-      {"ues.alice.flows", "2"},
-      {"ues.alice.keepalive.method", "crlf"},
-      {"ues.alice.keepalive.method", "options"},
       {"pcscfs.p2.security", "digest"},
       {"scscfs.s1.security", "nass"},
       {"hss.1.name", "second"},
-      {"nats.home.tcp_timeout", "1h"},
       {"events.2", R"({"at": 1, "do": "call", "node": "alice", "to": "phones"})"},
       {"events.2.do", "message"},
-      {"events.2.do", "change_address"},
-      {"faults.2.match", R"({"protocol": "crlf"})"},
-      {"expect.1.figure", "reachable_fraction"},
+      {"expect.1.figure", "violations"},
   };
   for (const Override& change : changes) {
     EXPECT_NE(refusal(kEveryKey, {change}).find("this version does not have"), std::string::npos)
         << change.path;
   }
+}
+
+TEST(Refusal, KeysOfAFlowThatContradictEachOther) {
+  EXPECT_TRUE(refusal(with_ue_keys(R"("flows": 2, "outbound": false)"))
+                  .starts_with("ues.alice.flows: several flows need outbound"));
+  EXPECT_TRUE(refusal(with_ue_keys(R"("transport": "udp", "keepalive": {"method": "crlf"})"))
+                  .starts_with("ues.alice.keepalive.method: crlf needs a connection"));
+  EXPECT_TRUE(refusal(with_keys(R"("pcscfs": [{"name": "p", "keep": 20, "flow_timer": 30}])"))
+                  .starts_with("pcscfs.p: keep and flow_timer differ"));
 }
 
 TEST(Refusal, EchoesTextSafely) {

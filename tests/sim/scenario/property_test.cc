@@ -101,7 +101,8 @@ void expect_all_keys_used(const Json& schema, const std::vector<Json>& values,
       if (value.contains(property.key())) inside.push_back(value[property.key()]);
     }
     const std::string here = cat(path, '.', property.key());
-    if (property.key() == "uniform" || property.key() == "base") continue;
+    // Every duration that may be drawn has the keys of a distribution, which has its own tests.
+    if (schema["properties"].contains("lognormal") || property.key() == "base") continue;
     EXPECT_FALSE(inside.empty()) << here << " is missing from kEveryKey";
     expect_all_keys_used(property.value(), inside, here);
   }

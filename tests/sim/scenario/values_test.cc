@@ -127,6 +127,25 @@ TEST_P(EveryKey, Ue) {
   EXPECT_EQ(s_.ues.at(1).pcscfs, Strings{"Edge_1"});
 }
 
+TEST_P(EveryKey, TransportsAndFlows) {
+  const UeGroup& ue = s_.ues.at(0);
+  const pcscf::Config& p = s_.pcscfs.at(0).model;
+  EXPECT_EQ((std::vector{ue.model.transport, p.core_transport, s_.icscfs[0].model.core_transport,
+                         s_.scscfs[1].model.core_transport}),
+            std::vector(4, sip::Carrier::automatic));
+  EXPECT_EQ((std::vector{ue.radio.inactivity_timer, ue.model.backoff.base_with_a_flow,
+                         p.flow_timer.value(), p.tcp_idle_timeout.value(),
+                         s_.scscfs[0].model.expires_jitter}),
+            (std::vector<Duration>{4s, 3s, 25s, 11s, 13s}));
+  EXPECT_EQ(
+      (std::vector{ue.radio.idle_current, ue.radio.connected_current, ue.radio.wakeup_charge}),
+      (std::vector<double>{1, 2, 3}));
+  EXPECT_EQ(
+      (Numbers{ue.model.register_size, ue.model.lowest_port, p.max_sa_sets.value(), s_.ues[1].ip}),
+      (Numbers{1700, 6000, 12, 6}));
+  EXPECT_FALSE(p.outbound || p.nat_traversal);
+}
+
 TEST_P(EveryKey, CardAndSubscription) {
   const Card& card = s_.ues.at(0).usim;
   EXPECT_EQ(card.k, (Octets<16>{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15}));
