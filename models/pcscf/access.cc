@@ -49,8 +49,6 @@ const sip::Timers& Access::timers_for(const sip::Message& request) const {
 std::optional<Arrival> Access::receive_clear(sip::Message message, const net::Endpoint& source,
                                              StreamId stream) {
   const Label label = sip::label_of(message, source.address, 0);
-  // A clear connection serves one authentication. This frees it if the UE vanishes.
-  if (stream != StreamId::none) connections_.close_when_idle(stream, config_.timers.reg_await_auth);
   if (!is_register(message)) {
     sip::discard(host_, label, DropReason::unprotected,
                  {"TS 33.203 7.1", "a UE may send nothing but REGISTER without protection"});

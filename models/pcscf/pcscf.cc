@@ -70,9 +70,11 @@ struct Pcscf::Parts {
   void on_clear(sip::Message message, const net::Endpoint& source, StreamId stream) {
     if (!is_from_network(message, source.address)) {
       from_ue(access.receive_clear(std::move(message), source, stream));
-    } else if (const auto request = core.receive(std::move(message), source, stream)) {
-      from_network(request);
+      return;
     }
+    if (stream != StreamId::none) connections.close_when_idle(stream, Duration::zero());
+    if (const auto request = core.receive(std::move(message), source, stream))
+      from_network(request);
   }
 
   void from_ue(std::optional<Arrival> arrival) {
@@ -125,6 +127,9 @@ void Pcscf::on_stream_open(StreamId stream, const net::Endpoint& remote) {
     parts_->access.on_protected_connection(stream, remote);
   } else {
     parts_->core.on_stream_open(stream, remote);
+    // A UE's clear connection serves one authentication. This frees it if the UE vanishes.
+    if (port != sip::kPort) return;
+    parts_->connections.close_when_idle(stream, parts_->config.timers.reg_await_auth);
   }
 }
 
