@@ -28,6 +28,7 @@ class Address {
   [[nodiscard]] std::string host() const;
   [[nodiscard]] std::uint64_t hash() const;
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 misreads the comparison with zero.
   auto operator<=>(const Address&) const = default;
 
  private:
@@ -41,6 +42,7 @@ struct Endpoint {
 
   // host:port
   [[nodiscard]] std::string text() const;
+  // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 misreads the comparison with zero.
   auto operator<=>(const Endpoint&) const = default;
 };
 

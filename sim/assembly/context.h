@@ -60,7 +60,7 @@ class Context {
   void wake_by(Time deadline);
   void wake();
 
-  Scheduler& scheduler_;
+  EventScheduler& scheduler_;
   std::optional<Time> held_;
   Pacer pacer_;
   // The wake-ups that are scheduled, the earliest last. None is ever cancelled: a new one is only

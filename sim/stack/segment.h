@@ -16,6 +16,7 @@ struct Ends {
   net::Endpoint remote;
   net::Endpoint local;
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 misreads the comparison with zero.
   auto operator<=>(const Ends&) const = default;
 };
 
