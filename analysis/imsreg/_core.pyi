@@ -11,7 +11,9 @@ class Resolved:
     @property
     def seed(self) -> int: ...
 
-def resolve(file_bytes: bytes, settings: Sequence[tuple[bytes, bytes]], folder: bytes, /) -> Resolved:
+def resolve(
+    file_bytes: bytes, settings: Sequence[tuple[bytes, bytes]], folder: bytes, /
+) -> Resolved:
     """Raises ScenarioError. Each setting is a path and a value, in UTF-8."""
 
 def simulate(

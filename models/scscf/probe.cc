@@ -95,10 +95,11 @@ class Probe : public std::enable_shared_from_this<Probe> {
 std::vector<const Binding*> targets(const User& user) {
   std::vector<const Binding*> found;
   const auto& bindings = user.sets.front().bindings;
-  for (auto binding = bindings.rbegin(); binding != bindings.rend(); ++binding) {
+  for (std::size_t left = bindings.size(); left > 0; --left) {
+    const Binding* binding = &bindings[left - 1];
     const bool same_instance = !found.empty() && binding->instance == found.front()->instance;
     if (binding->active && (found.empty() || (same_instance && binding->flow != 0))) {
-      found.push_back(&*binding);
+      found.push_back(binding);
     }
   }
   return found;

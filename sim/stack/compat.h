@@ -22,10 +22,12 @@ using RouteInputArgument = std::conditional_t<(NS3_VERSION_MINOR >= 39), const C
 inline constexpr std::uint16_t kEtherTypeIpv4 = 0x0800;
 inline constexpr std::uint16_t kEtherTypeIpv6 = 0x86dd;
 
-// A down target for a protocol whose packets are to go nowhere.
+// A down target for a protocol whose packets are to go nowhere. ns-3 fixes its signature.
+// NOLINTBEGIN(performance-unnecessary-value-param)
 inline void send_nowhere(ns3::Ptr<ns3::Packet> /*packet*/, ns3::Ipv4Address /*source*/,
                          ns3::Ipv4Address /*destination*/, std::uint8_t /*protocol*/,
                          ns3::Ptr<ns3::Ipv4Route> /*route*/) {}
+// NOLINTEND(performance-unnecessary-value-param)
 
 inline bool is_pending(const ns3::EventId& event) { return !event.IsExpired(); }
 

@@ -80,7 +80,11 @@ def mayhem(seed):
         "nats": [{"name": "home", "ues_per_device": 2}],
         "pcscfs": [{"name": "p1"}, {"name": "p2"}],
         "scscfs": [
-            {"name": "scscf", "max_expires": 300, "reauthenticate": draw.choice(["always", "never"])}
+            {
+                "name": "scscf",
+                "max_expires": 300,
+                "reauthenticate": draw.choice(["always", "never"]),
+            }
         ],
         "events": list(events(draw, names)),
         "faults": [fault(draw) for _ in range(12)],

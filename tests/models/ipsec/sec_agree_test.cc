@@ -18,13 +18,13 @@ TEST(SecAgree, AnnexHDefaultsAreNullEncryptionAndTransportMode) {
 
 TEST(SecAgree, IncompleteOrForbiddenEntriesAreSkipped) {
   const std::string sha = "ipsec-3gpp;alg=hmac-sha-1-96";
-  for (const std::string& list :
-       {"ipsec-3gpp" + kPorts, sha, sha + ";prot=ah" + kPorts, sha + ";mod=tun" + kPorts,
-        sha + ";ealg=aes-gcm" + kPorts, "ipsec-3gpp;alg=null" + kPorts,
-        sha + ";port-s=5060" + kPorts, sha + ";port-c=4" + kPorts, sha + ";spi-c=0" + kPorts,
-        sha + ";spi-s=4294967296" + kPorts}) {
-    EXPECT_TRUE(parse(list).empty()) << list;
-  }
+  const std::vector<std::string> lists{
+      "ipsec-3gpp" + kPorts,          sha,
+      sha + ";prot=ah" + kPorts,      sha + ";mod=tun" + kPorts,
+      sha + ";ealg=aes-gcm" + kPorts, "ipsec-3gpp;alg=null" + kPorts,
+      sha + ";port-s=5060" + kPorts,  sha + ";port-c=4" + kPorts,
+      sha + ";spi-c=0" + kPorts,      sha + ";spi-s=4294967296" + kPorts};
+  for (const std::string& list : lists) EXPECT_TRUE(parse(list).empty()) << list;
 }
 
 TEST(SecAgree, TheHighestQComesFirst) {

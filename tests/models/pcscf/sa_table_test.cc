@@ -53,7 +53,7 @@ class Table : public ::testing::Test, SaTable::Listener {
   }
 
   test::FakeHost host;
-  const sip::TimerTable timers;
+  const sip::TimerTable timers{};
   SaTable table{host, *this};
   std::uint32_t made = 0;
 };

@@ -39,7 +39,7 @@ class Transaction : public ::testing::Test {
   }
 
   using Finals = std::vector<std::pair<Time, std::uint32_t>>;
-  const TimerTable table;
+  const TimerTable table{};
   const net::Endpoint peer{ip("192.0.2.1"), 40000};
   test::FakeHost host;
   CoreStack stack{host, ip("192.0.2.9"), "proxy.example.org", table.core};

@@ -156,8 +156,8 @@ TEST(Topology, ACarrierSeatsItsOwnUesAndThenHomeDevices) {
 }
 
 TEST(Directory, PoolsFollowTheUesAndAChangeMovesOnByARound) {
-  const Net net(kCarrier);
-  const Directory& directory = net.directory;
+  Net net(kCarrier);
+  Directory& directory = net.directory;
   const NodeId carrier = net.node("carrier-2");
   EXPECT_EQ(directory.address(net.node("home-2")), ip("100.64.0.3"));
   EXPECT_EQ(directory.owner(ip("100.64.0.3")), net.node("home-2"));
@@ -180,8 +180,8 @@ TEST(Directory, PoolsFollowTheUesAndAChangeMovesOnByARound) {
 }
 
 TEST(Directory, AnIpv6UeHasIpv6AddressesAndSeesThePcscfs) {
-  const Net net(R"("ues": [{"name": "four"}, {"name": "six", "ip": 6}])");
-  const Directory& directory = net.directory;
+  Net net(R"("ues": [{"name": "four"}, {"name": "six", "ip": 6}])");
+  Directory& directory = net.directory;
   const NodeId six = net.node("six");
   EXPECT_EQ(directory.address(six), ip("2001:db8:1::2"));
   EXPECT_EQ(directory.resolve("pcscf.ims.example.org", six), ip("2001:db8::1"));
