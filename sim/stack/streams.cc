@@ -10,8 +10,6 @@
 #include "sim/stack/compat.h"
 #include "sim/stack/tags.h"
 
-// ns-3's callbacks must take their Ptr arguments by value.
-// NOLINTBEGIN(performance-unnecessary-value-param)
 namespace imsreg::sim::stack {
 namespace {
 
@@ -244,4 +242,3 @@ void Streams::resume_all() {
 }
 
 }  // namespace imsreg::sim::stack
-// NOLINTEND(performance-unnecessary-value-param)
