@@ -51,6 +51,7 @@ enum class DropReason : std::uint8_t {
   node_down,
   no_route,
   bad_checksum,
+  incomplete,
   // At a NAT.
   no_mapping,
   filtered,

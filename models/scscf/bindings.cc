@@ -61,6 +61,7 @@ void Bindings::bind(User& user, ImplicitSet& set, const RegisterRequest& request
   binding.instance = contact.flow != 0 ? digest_of(contact.value.params.get("+sip.instance")) : 0;
   binding.call_id = request.call_id;
   binding.nonce = digest_of(request.credentials.get("nonce"));
+  binding.proved = context_.host.now();
   binding.cseq = request.cseq;
   binding.event = refresh ? ContactEvent::refreshed : ContactEvent::registered;
   start_expiry(user, binding, expires);

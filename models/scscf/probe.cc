@@ -8,6 +8,10 @@
 namespace imsreg::scscf {
 namespace {
 
+bool is_flow(const Binding& binding, std::uint64_t address, std::uint64_t path) {
+  return binding.address == address && digest_of(binding.path) == path;
+}
+
 class Probe : public std::enable_shared_from_this<Probe> {
  public:
   Probe(Context& context, Bindings& bindings, User& user)
@@ -67,15 +71,25 @@ class Probe : public std::enable_shared_from_this<Probe> {
   // RFC 5626 7: only a 430 or a 408 lets the request go on to another flow.
   void on_response(const sip::Message* response, std::uint64_t address, std::uint64_t path) {
     const std::uint32_t status = response != nullptr ? response->status() : 408;
+    if (status == 408) demote_flow(address, path);
     if ((status != 430 && status != 408) || !try_next_flow()) report(response);
     if (status == 430) remove_flow(address, path);
+  }
+
+  // Silence proves nothing, so the binding stays; but later requests should not wait for it first.
+  void demote_flow(std::uint64_t address, std::uint64_t path) {
+    User* user = context_.users.find(impi_);
+    if (user == nullptr) return;
+    for (Binding& binding : user->sets.front().bindings) {
+      if (is_flow(binding, address, path)) binding.proved = Time::min();
+    }
   }
 
   // A binding that has been given another Path since the probe left is not affected.
   void remove_flow(std::uint64_t address, std::uint64_t path) {
     User* user = context_.users.find(impi_);
     const auto is_dead = [&](const ImplicitSet& /*set*/, const Binding& binding) {
-      return binding.address == address && digest_of(binding.path) == path;
+      return is_flow(binding, address, path);
     };
     const Ending ending{regevent::ContactEvent::deactivated,
                         {"RFC 5626 7", "the P-CSCF no longer has a flow to this contact"},
@@ -94,14 +108,15 @@ class Probe : public std::enable_shared_from_this<Probe> {
 
 std::vector<const Binding*> targets(const User& user) {
   std::vector<const Binding*> found;
-  const auto& bindings = user.sets.front().bindings;
-  for (std::size_t left = bindings.size(); left > 0; --left) {
-    const Binding* binding = &bindings[left - 1];
-    const bool same_instance = !found.empty() && binding->instance == found.front()->instance;
-    if (binding->active && (found.empty() || (same_instance && binding->flow != 0))) {
-      found.push_back(binding);
-    }
+  for (const Binding& binding : user.sets.front().bindings) {
+    const auto place = std::find_if(found.begin(), found.end(), [&](const Binding* other) {
+      return other->proved <= binding.proved;
+    });
+    if (binding.active) found.insert(place, &binding);
   }
+  std::erase_if(found, [first = found.empty() ? nullptr : found.front()](const Binding* other) {
+    return other != first && (other->flow == 0 || other->instance != first->instance);
+  });
   return found;
 }
 

@@ -26,6 +26,8 @@ struct Binding {
   std::uint64_t instance = 0;  // Digest of the instance-id; 0 without outbound.
   std::uint64_t call_id = 0;   // Digest.
   std::uint64_t nonce = 0;     // Digest of the one that its REGISTER had.
+  // When a REGISTER last showed that the flow works; the lowest once a request has gone unanswered.
+  Time proved{};
   std::uint32_t cseq = 0;
   regevent::ContactEvent event = regevent::ContactEvent::registered;  // The latest.
   // A binding that has ended stays until the subscribers have been told.

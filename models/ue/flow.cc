@@ -51,7 +51,9 @@ ipsec::Ports Flow::new_offer(std::uint16_t port_us) {
         return p.local.port_c == value || p.local.spi_c == value || p.local.spi_s == value ||
                p.remote.spi_c == value || p.remote.spi_s == value;
       };
-      if (value != other && ipsec::find_set(sets_.sets(), uses) == nullptr) return value;
+      if (value != other && value != retired_port_uc_ &&
+          ipsec::find_set(sets_.sets(), uses) == nullptr)
+        return value;
     }
   };
   const Config& config = device_.config;
@@ -195,6 +197,7 @@ sip::Connections& Flow::connections() {
 }
 
 void Flow::on_set_deleted(const Set& set) {
+  retired_port_uc_ = set.sas.local_client().port;
   if (!connections_) return;
   for (const StreamId stream : ipsec::connections_of(*connections_, set.sas)) {
     connections_->forget(stream);

@@ -90,6 +90,7 @@ class Flow final : private sip::Transport, private SaTable::Listener {
   std::uint32_t number_;
   std::uint32_t pcscf_;
   std::uint32_t padding_ = 0;
+  std::uint16_t retired_port_uc_ = 0;  // The P-CSCF may keep that set for 64*T1 longer.
   StreamId listener_at_port_us_ = StreamId::none;
 };
 

@@ -40,9 +40,9 @@ std::string register_contact(const Device& device, const Set* set, std::uint32_t
 }
 
 // K.2.1.2.3 g).
-std::string dialog_contact(const Device& device, const Set& set) {
+std::string dialog_contact(const Device& device, const Set& set, bool outbound) {
   const std::string uri = contact_uri(device, set.sas.local_server());
-  return device.config.outbound ? cat('<', uri, ";ob>", instance(device)) : cat('<', uri, '>');
+  return outbound ? cat('<', uri, ";ob>", instance(device)) : cat('<', uri, '>');
 }
 
 void add_sec_agree(sip::Draft& request, const Set* set) {

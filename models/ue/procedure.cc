@@ -15,6 +15,12 @@ using sip::Header;
 // In one procedure. No clause sets a limit, but without one a faulty network makes a loop.
 constexpr unsigned kMaxValidChallenges = 3;
 
+// RFC 6223 4.2.2: `keep` promises the keep-alives of RFC 5626, and no others.
+constexpr bool has_sip_keepalives(KeepaliveMethod method) {
+  return method == KeepaliveMethod::automatic || method == KeepaliveMethod::stun ||
+         method == KeepaliveMethod::crlf;
+}
+
 Procedure::Procedure(Device& device, Flow& flow, RegistrarState& state, const Goal& goal,
                      OnDone on_done)
     : device_(device),
@@ -68,9 +74,7 @@ void Procedure::send(Set* set) {
   add_sec_agree(request, set);
 
   carrier_ = set != nullptr ? set->number : 0;
-  const bool offer_keep = goal_.purpose == Purpose::bind &&
-                          config.keepalive != KeepaliveMethod::none &&
-                          config.keepalive != KeepaliveMethod::options;
+  const bool offer_keep = goal_.purpose == Purpose::bind && has_sip_keepalives(config.keepalive);
   flow_.send(std::move(request), set, offer_keep ? ";rport;keep" : ";rport",
              [this](const sip::Message* response) { on_response(response); });
 }

@@ -47,7 +47,9 @@ void Requests::subscribe() {
       [this](sip::Draft request, std::string_view /*next_hop*/, Random /*random*/,
              sip::ClientTransactions::OnFinal on_final) {
         if (const Set* set = flow_.set_in_use()) {
-          request.add(Header::contact, dialog_contact(device_, *set));
+          request.add(Header::contact, dialog_contact(device_, *set, registration_.is_outbound()));
+          if (registration_.is_outbound())
+            request.add(Header::supported, "outbound");  // RFC 5626 4.3.
           send(std::move(request), std::move(on_final));
         } else {
           on_final(nullptr);

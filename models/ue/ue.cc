@@ -116,7 +116,7 @@ bool Ue::registered() const { return session_->registered_leg() != nullptr; }
 
 bool Ue::accepts(std::uint32_t spi) const {
   for (auto& leg : session_->legs()) {
-    if (const Set* set = leg.flow.sets().find_by_spi(spi)) return set->state != SaState::temporary;
+    if (leg.flow.sets().find_by_spi(spi) != nullptr) return true;
   }
   return false;
 }

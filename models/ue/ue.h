@@ -34,7 +34,8 @@ class Ue final : public Element {
 
   // For observers.
   [[nodiscard]] bool registered() const;
-  // Whether a request in ESP with this SPI would be taken.
+  // Whether a request in ESP with this SPI would be taken. A temporary set counts: the P-CSCF
+  // sends requests on it only behind the 200 that establishes it.
   [[nodiscard]] bool accepts(std::uint32_t spi) const;
 
  private:

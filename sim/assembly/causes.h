@@ -28,9 +28,9 @@ inline constexpr Dropped kUnprotected{DropReason::unprotected,
 inline constexpr Dropped kBadChecksum{DropReason::bad_checksum,
                                       {"", "its checksum shows that it was damaged on the way"}};
 inline constexpr Dropped kIncomplete{
-    DropReason::link_loss, {"RFC 791 3.2", "the other fragments of its datagram never came"}};
+    DropReason::incomplete, {"RFC 791 3.2", "the other fragments of its datagram never came"}};
 inline constexpr Dropped kIncomplete6{
-    DropReason::link_loss, {"RFC 8200 4.5", "the other fragments of its packet never came"}};
+    DropReason::incomplete, {"RFC 8200 4.5", "the other fragments of its packet never came"}};
 inline constexpr Dropped kBadPacket{DropReason::malformed, {"", "it is no whole IP packet"}};
 inline constexpr Dropped kTooLong{DropReason::malformed,
                                   {"RFC 791 3.1", "it is too long for one IP datagram"}};

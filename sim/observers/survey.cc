@@ -23,7 +23,7 @@ const Cause& cause_of(Obstacle obstacle) {
       {"RFC 4787 4.1",
        "the port that the P-CSCF sends to now belongs to another mapping of the NAT"},
       {"", "the UE is down"},
-      {"RFC 4303 3.4.2", "the UE takes no request on the SA that the P-CSCF sends on"},
+      {"RFC 4303 3.4.2", "the UE does not have the SA that the P-CSCF sends on"},
   }};
   return kCauses.at(static_cast<std::size_t>(obstacle));
 }

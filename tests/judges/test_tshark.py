@@ -23,6 +23,7 @@ FIELDS = [
         "_ws.expert.message",
     ),
     *("esp.spi", "esp.icv_good", "diameter.cmd.code", "diameter.flags.request", "stun.type"),
+    *("tcp.flags", "tcp.port"),
     *CHECKSUMS,
     *SIP,
 ]
@@ -76,6 +77,16 @@ def under_replaced_keys(run):
     return [line for line in challenges if line["sa"] and (line["ue"], line["sa"]) not in kept]
 
 
+def damaged(run):
+    """The messages that the scenario itself corrupts, or gives a false length."""
+    faults = run.scenario["faults"]
+    return [
+        line
+        for line in run.events("fault")
+        if line["do"] == "corrupt" or "Content-Length" in faults[line["index"]].get("set", {})
+    ]
+
+
 def complains(frame):
     findings = zip(frame["_ws.expert.group"], frame["_ws.expert.severity"], strict=True)
     return any(group in COMPLAINTS and int(severity) >= WARNING for group, severity in findings)
@@ -109,7 +120,7 @@ def test_tshark_finds_every_packet_sound_and_every_message_of_the_trace(any_run)
         ):
             unsound.append(frame)
     # A corrupted message is captured once, or twice if it goes through a NAT.
-    corrupted = len(any_run.events("fault", do="corrupt")) + len(under_replaced_keys(any_run))
+    corrupted = len(damaged(any_run)) + len(under_replaced_keys(any_run))
     assert len(unsound) <= 2 * corrupted, str(unsound[0])
 
     sent, opaque = on_the_wire(any_run, "sip"), uses_gmac(any_run)

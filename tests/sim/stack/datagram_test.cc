@@ -54,7 +54,7 @@ TEST(Datagram, OneThatLacksFragmentsIsReportedAndNotAnsweredWithIcmp) {
   Bench bench(R"("duration": 40, "ues": [{"name": "a", "link": {"loss": 0.5}}], "expect": [
       {"trace": {"event": "drop", "node": "a", "peer": "pcscf", "reason": "link_loss"}},
       {"trace": {"event": "drop", "node": "pcscf", "peer": "a", "ue": "a", "method": "Binding",
-                 "why": {"contains": "fragments"}}, "after": 31, "equals": 1},
+                 "reason": "incomplete"}, "after": 31, "equals": 1},
       {"figure": "packets", "equals": 40}])");
   bench.at(1s, [&] { bench["a"].send(bench["pcscf"].endpoint(), 40 * 1480 - 8); });
   bench.run();
