@@ -25,3 +25,5 @@ foreach(source IN LISTS sources)
   endif()
   target_sources(${name}_test PRIVATE ${source})
 endforeach()
+# What the fabrics share is tested on each of them.
+target_link_libraries(transport_test PRIVATE imsreg_stack imsreg_fast)

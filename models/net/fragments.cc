@@ -68,7 +68,7 @@ Reassembler::Position Reassembler::find_or_start(const IpHeader& header, Time no
   const Key key{header.source, header.destination, header.protocol, header.id};
   if (const auto found = by_key_.find(key); found != by_key_.end()) return found->second;
   if (!by_age_.empty() && by_age_.size() >= capacity_) erase(by_age_.begin());
-  const auto partial = by_age_.insert(by_age_.end(), Partial{key, now + kTimeout});
+  const auto partial = by_age_.insert(by_age_.end(), Partial{key, now + timeout_});
   by_key_.emplace(key, partial);
   return partial;
 }

@@ -21,11 +21,12 @@ std::vector<Bytes> fragment(Bytes packet, std::size_t mtu, std::uint32_t ipv6_id
 // ignored; any other overlap abandons the packet.
 class Reassembler {
  public:
-  // From the first fragment to arrive.
+  // IPv6's, from the first fragment to arrive.
   static constexpr Duration kTimeout = 60s;
 
   // With `capacity` packets unfinished, the oldest makes way for a new one.
-  explicit Reassembler(std::size_t capacity = 1024) : capacity_(capacity) {}
+  explicit Reassembler(std::size_t capacity = 1024, Duration timeout = kTimeout)
+      : capacity_(capacity), timeout_(timeout) {}
   Reassembler(Reassembler&&) = default;
   Reassembler& operator=(Reassembler&&) = default;
 
@@ -57,6 +58,7 @@ class Reassembler {
   void erase(Position partial);
 
   std::size_t capacity_;
+  Duration timeout_;
   std::list<Partial> by_age_;
   std::map<Key, Position> by_key_;
 };

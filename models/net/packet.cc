@@ -2,10 +2,10 @@
 
 #include <utility>
 
+#include "models/net/tcp.h"
+
 namespace imsreg::net {
 namespace {
-
-constexpr std::size_t kTcpHeaderSize = 20;
 
 IpHeader header_of(const Datagram& datagram, std::uint32_t id) {
   return {.source = datagram.source.address,

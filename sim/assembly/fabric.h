@@ -9,6 +9,7 @@ namespace imsreg::sim {
 class Fabric {
  public:
   virtual ~Fabric() = default;
+  [[nodiscard]] virtual std::string_view name() const = 0;
   virtual ElementHost& element_host(NodeId node) = 0;
   virtual NatHost& nat_host(NodeId node) = 0;
 

@@ -1,9 +1,11 @@
 #include "sim/runner/runner.h"
 
+#include <memory>
 #include <mutex>
 #include <utility>
 
 #include "sim/assembly/elements.h"
+#include "sim/fast/network.h"
 #include "sim/observers/reachability.h"
 #include "sim/stack/engine.h"
 #include "sim/stack/network.h"
@@ -32,6 +34,16 @@ class Turn {
   std::unique_lock<std::timed_mutex> lock_{simulator, std::defer_lock};
 };
 
+std::unique_ptr<Fabric> make_fabric(Context& context, EventScheduler& scheduler) {
+  constexpr std::uint32_t kMostUesOnStack = 200;
+  const FabricKind kind = context.directory.scenario().fabric;
+  const bool many = context.directory.all(Role::ue).count > kMostUesOnStack;
+  if (kind == FabricKind::fast || (kind == FabricKind::automatic && many)) {
+    return std::make_unique<fast::Network>(context, scheduler);
+  }
+  return std::make_unique<stack::Network>(context);
+}
+
 }  // namespace
 
 void check_topology(const Scenario& scenario) {
@@ -45,14 +57,14 @@ RunResult run(const Resolved& resolved, const RunOptions& options) {
   // The callback is not copied, so the caller's own keeps whatever state it has.
   Context context(resolved.scenario, engine,
                   [&](Time now) { return !options.keep_going || options.keep_going(now); });
-  stack::Network network(context);
-  const Elements elements(context, network);
-  Reachability reachability(context, network, elements);
+  const std::unique_ptr<Fabric> fabric = make_fabric(context, engine);
+  const Elements elements(context, *fabric);
+  Reachability reachability(context, *fabric, elements);
   if (options.out) {
     context.recorder.write_to(*options.out, resolved.json, [&] { context.work(Pacer::kEvent); });
   }
   engine.run(context);
-  Recorder::Outcome outcome = context.recorder.finish(stack::Network::kName, elements.registered());
+  Recorder::Outcome outcome = context.recorder.finish(fabric->name(), elements.registered());
   return {std::move(outcome.summary_json), std::move(outcome.failures), context.faults.warnings(),
           context.recorder.recorded().json()};
 }

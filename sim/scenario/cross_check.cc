@@ -145,6 +145,10 @@ void check_totals(const Scenario& scenario) {
   if (ues > kMaxUes) {
     Place("ues").refuse(cat("there are ", ues, " UEs in all; this version runs at most ", kMaxUes));
   }
+  if (scenario.fabric == FabricKind::stack && ues > kMaxUesOnStack) {
+    Place("fabric").refuse(cat("\"stack\" runs at most ", kMaxUesOnStack, " UEs, and there are ",
+                               ues, "; use \"fast\""));
+  }
   if (scenario.duration / scenario.record.interval > kMaxMetricRows) {
     const auto shortest =
         std::chrono::ceil<std::chrono::milliseconds>(scenario.duration / kMaxMetricRows);

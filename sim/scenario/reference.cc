@@ -163,9 +163,10 @@ std::string limit_section() {
              "| The file, also with its defaults filled in | ", kMaxFileBytes, " bytes |\n",
              "| Nesting of lists and objects | ", kMaxDepth, " deep |\n",
              "| Entries of any list or object | ", kMaxEntries, " |\n", "| A name | ",
-             kMaxNameLength, " characters |\n", "| UEs in all | ", kMaxUes, " |\n",
-             "| Any duration | ", duration_text(kMaxDuration), " |\n",
-             "| `duration` divided by `record.interval` | ", kMaxMetricRows, " |\n");
+             kMaxNameLength, " characters |\n", "| UEs in all | ", kMaxUes,
+             "; on the `stack` fabric, ", kMaxUesOnStack, " |\n", "| Any duration | ",
+             duration_text(kMaxDuration), " |\n", "| `duration` divided by `record.interval` | ",
+             kMaxMetricRows, " |\n");
 }
 
 }  // namespace

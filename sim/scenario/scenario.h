@@ -192,10 +192,13 @@ struct Record {
   Duration interval = 1s;  // Of metrics.csv.
 };
 
+enum class FabricKind : std::uint8_t { automatic, stack, fast };
+
 struct Scenario {
   std::string description;
   std::uint64_t seed = 1;
   Duration duration{};
+  FabricKind fabric = FabricKind::automatic;
   std::string domain = "ims.example.org";
   sip::TimerTable timers;
   sip::Carrier core_transport = sip::Carrier::udp;

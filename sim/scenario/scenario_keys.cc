@@ -49,7 +49,7 @@ class RecordedUes final : public Parameter {
   std::uint64_t count_ = 0;
   std::vector<std::string> names_;
   ParameterPtr as_count_ = integer(count_, 0, 1'000'000'000);
-  ParameterPtr as_names_ = list(names_, node_reference, {.max = kMaxUes, .distinct = true});
+  ParameterPtr as_names_ = list(names_, node_reference, {.max = kMaxEntries, .distinct = true});
 };
 
 // For editors; nothing is kept.
@@ -112,9 +112,9 @@ ParameterPtr scenario_keys(Scenario& scenario) {
             "Decides every random draw. The same scenario and seed give the same output.");
   keys->add("duration", duration(scenario.duration, {.min = 1ms}), "How much time is simulated.")
       .required();
-  keys->add("fabric", only({{"stack"}, {"fast"}, {{"auto", "stack"}}}),
-            "What carries the packets. `stack` is ns-3's Internet stack, and `auto` chooses it.")
-      .by_default(R"("auto")");
+  keys->add("fabric", choice(scenario.fabric, {{"auto", "stack", "fast"}}),
+            "What carries the packets: ns-3's Internet stack, or compact records for large "
+            "populations. `auto` is `stack` up to 200 UEs.");
   add_rules_key(*keys, "The rules for security associations.");
   keys->add("domain", text(scenario.domain, {"a domain name", 200, domain_problem}),
             "The home network's domain.");

@@ -4,6 +4,8 @@
 
 #include <utility>
 
+#include "sim/stack/compat.h"
+
 namespace imsreg::sim::stack {
 namespace {
 
@@ -82,23 +84,32 @@ std::optional<Damage> take_damage(ns3::Packet& packet) {
   return std::move(tag.damage);
 }
 
-void mark_bytes(const ns3::Packet& packet, const Envelope& envelope) {
-  EnvelopeTag tag;
-  tag.envelope = envelope;
-  packet.AddByteTag(tag);
+ns3::Ptr<ns3::Packet> to_marked_packet(ByteView bytes, const transport::Marks& marks) {
+  const auto packet = to_packet(bytes);
+  const std::uint32_t first = marks.empty() ? 0 : packet->GetSize() - marks.back().end;
+  std::uint32_t begin = 0;
+  for (const transport::Mark& mark : marks) {
+    EnvelopeTag tag;
+    tag.envelope = mark.envelope;
+    packet->AddByteTag(tag, first + begin, first + mark.end);
+    begin = mark.end;
+  }
+  return packet;
 }
 
-std::vector<MarkedBytes> marked_bytes(const ns3::Packet& packet) {
-  std::vector<MarkedBytes> marked;
+transport::Marks marks_of(const ns3::Packet& packet) {
+  transport::Marks marks;
+  std::uint32_t first = 0;
   for (ns3::ByteTagIterator tags = packet.GetByteTagIterator(); tags.HasNext();) {
     const ns3::ByteTagIterator::Item item = tags.Next();
-    const std::uint32_t begin = marked.empty() ? 0 : marked.back().end;
-    if (item.GetTypeId() != EnvelopeTag::GetTypeId() || item.GetEnd() <= begin) continue;
+    if (item.GetTypeId() != EnvelopeTag::GetTypeId()) continue;
+    if (marks.empty()) first = item.GetStart();
+    if (item.GetEnd() <= first + (marks.empty() ? 0 : marks.back().end)) continue;
     EnvelopeTag tag;
     item.GetTag(tag);
-    marked.push_back({item.GetEnd(), tag.envelope});
+    marks.push_back({item.GetEnd() - first, tag.envelope});
   }
-  return marked;
+  return marks;
 }
 
 }  // namespace imsreg::sim::stack

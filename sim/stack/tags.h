@@ -3,10 +3,9 @@
 #include <ns3/packet.h>
 
 #include <optional>
-#include <vector>
 
 #include "sim/faults/faults.h"
-#include "sim/topology/envelope.h"
+#include "sim/transport/segment.h"
 
 // What travels beside a packet's bytes. Fragments inherit their datagram's tags.
 namespace imsreg::sim::stack {
@@ -18,12 +17,10 @@ std::optional<Envelope> envelope_of(const ns3::Packet& packet);
 void set_damage(const ns3::Packet& packet, const Damage& damage);
 std::optional<Damage> take_damage(ns3::Packet& packet);
 
-// TCP cuts and joins packets, so in a stream the envelope is attached to the bytes themselves.
-struct MarkedBytes {
-  std::uint32_t end;  // Each begins where the one before ends.
-  Envelope envelope;
-};
-void mark_bytes(const ns3::Packet& packet, const Envelope& envelope);
-std::vector<MarkedBytes> marked_bytes(const ns3::Packet& packet);
+// Marks become byte tags, which survive TCP's cutting and joining. They cover the end of `bytes`,
+// and so leave out a header.
+ns3::Ptr<ns3::Packet> to_marked_packet(ByteView bytes, const transport::Marks& marks);
+// Counted from the first marked byte.
+transport::Marks marks_of(const ns3::Packet& packet);
 
 }  // namespace imsreg::sim::stack

@@ -1,7 +1,6 @@
 #include "sim/stack/tcp_connection.h"
 
 #include <ns3/rtt-estimator.h>
-#include <ns3/simulator.h>
 #include <ns3/tcp-congestion-ops.h>
 #include <ns3/tcp-l4-protocol.h>
 #include <ns3/tcp-recovery-ops.h>
@@ -12,6 +11,7 @@
 #include <utility>
 
 #include "sim/stack/compat.h"
+#include "sim/stack/tags.h"
 
 // ns-3's callbacks must take their Ptr arguments by value.
 // NOLINTBEGIN(performance-unnecessary-value-param)
@@ -23,20 +23,12 @@ using ns3::SequenceNumber32;
 using ns3::TcpHeader;
 
 constexpr std::uint32_t kSendBuffer = 1U << 30;
-constexpr Duration kFirstTimeout = 1s;
-constexpr std::int32_t kWindow = 1 << 17;
-
-// RFC 793 3.3's clock, which tells one connection from the next between the same ends. ns-3 itself
-// always starts at 0, and compares with variables that do, so the numbers stay low.
-SequenceNumber32 initial_sequence_number() {
-  const auto ticks = from_ns3(ns3::Simulator::Now()) / 4us;
-  return SequenceNumber32(static_cast<std::uint32_t>(ticks % (1 << 30)));
-}
 
 }  // namespace
 
 void TcpConnection::set_up(const Ptr<ns3::Node>& node, const Ptr<ns3::TcpL4Protocol>& tcp,
                            const Settings& settings, Owner owner) {
+  ends_ = settings.ends;
   owner_ = std::move(owner);
   SetNode(node);
   SetTcp(tcp);
@@ -51,7 +43,7 @@ void TcpConnection::set_up(const Ptr<ns3::Node>& node, const Ptr<ns3::TcpL4Proto
   m_synCount = m_synRetries = settings.syns;
   m_dataRetrCount = m_dataRetries = settings.retransmissions;
 
-  const SequenceNumber32 first = initial_sequence_number();
+  const SequenceNumber32 first(settings.first_sequence);
   m_tcb->m_nextTxSequence = first;
   m_tcb->m_highTxMark = first;
   m_txBuffer->SetHeadSequence(first);
@@ -67,58 +59,58 @@ void TcpConnection::set_up(const Ptr<ns3::Node>& node, const Ptr<ns3::TcpL4Proto
   m_txTrace.ConnectWithoutContext(ns3::MakeCallback(&TcpConnection::on_segment, this));
 }
 
-bool TcpConnection::is_replaced_by(const Segment& segment) const {
-  return segment.is_syn() && peers_first_ && *peers_first_ != segment.header.GetSequenceNumber();
-}
-
-bool TcpConnection::acknowledges_ours(const Segment& segment) const {
-  const SequenceNumber32 ack = segment.header.GetAckNumber();
-  return segment.has(TcpHeader::ACK) && ack >= lowest_ack_ && ack <= m_tcb->m_highTxMark.Get() + 1;
+bool TcpConnection::acknowledges_ours(const TcpHeader& header) const {
+  const SequenceNumber32 ack = header.GetAckNumber();
+  return (header.GetFlags() & TcpHeader::ACK) != 0 && ack >= lowest_ack_ &&
+         ack <= m_tcb->m_highTxMark.Get() + 1;
 }
 
 // RFC 793 3.4.
-bool TcpConnection::is_reset_by(const Segment& segment) const {
-  if (m_state == SYN_SENT) return acknowledges_ours(segment);
-  const std::int32_t ahead =
-      segment.header.GetSequenceNumber() - m_tcb->m_rxBuffer->NextRxSequence();
+bool TcpConnection::is_reset_by(const TcpHeader& header) const {
+  if (m_state == SYN_SENT) return acknowledges_ours(header);
+  const std::int32_t ahead = header.GetSequenceNumber() - m_tcb->m_rxBuffer->NextRxSequence();
   return ahead >= 0 && ahead <= kWindow;
 }
 
 // ns-3 checks next to nothing: it obeys any RST, resets a half-open connection on a stale segment,
 // and takes the window of either for a reason to probe. So it sees only what fits.
-bool TcpConnection::receive(const Segment& segment) {
+bool TcpConnection::receive(const transport::Segment& segment) {
   if (is_over()) return false;
-  if (segment.has(TcpHeader::RST)) {
-    if (is_reset_by(segment)) stop();
+  TcpHeader header;
+  to_packet(segment.bytes)->PeekHeader(header);
+  if (segment.header.has(TcpHeader::RST)) {
+    if (is_reset_by(header)) stop();
     return is_over();
   }
-  if (segment.has(TcpHeader::SYN)) return receive_syn(segment);
-  if (m_state == SYN_SENT || !acknowledges_ours(segment)) return false;
+  if (segment.header.has(TcpHeader::SYN)) return receive_syn(header);
+  if (m_state == SYN_SENT || !acknowledges_ours(header)) return false;
   lowest_ack_ = std::max(lowest_ack_, m_txBuffer->HeadSequence() - kWindow);
-  if (segment.has(TcpHeader::FIN) && m_state == TIME_WAIT) SendEmptyPacket(TcpHeader::ACK);
-  if (segment.has(TcpHeader::FIN) && m_state == ESTABLISHED) {
+  const bool is_fin = segment.header.has(TcpHeader::FIN);
+  if (is_fin && m_state == TIME_WAIT) SendEmptyPacket(TcpHeader::ACK);
+  if (is_fin && m_state == ESTABLISHED) {
     // ns-3 overlooks what a FIN acknowledges, and would send it again.
-    TcpHeader bare = segment.header;
+    TcpHeader bare = header;
     bare.SetFlags(TcpHeader::ACK);
     feed(bare, ns3::Packet());
   }
-  feed(segment.header, *segment.payload);
+  feed(header, *to_marked_packet(segment.payload(), segment.marks));
   return true;
 }
 
-bool TcpConnection::receive_syn(const Segment& segment) {
-  const SequenceNumber32 first = segment.header.GetSequenceNumber();
-  if (peers_first_.value_or(first) != first) return false;
-  if (!segment.is_syn() && !acknowledges_ours(segment)) return false;
-  if (m_state != SYN_SENT && (m_state != SYN_RCVD || !segment.is_syn())) {
+bool TcpConnection::receive_syn(const TcpHeader& header) {
+  const SequenceNumber32 first = header.GetSequenceNumber();
+  const bool is_answer = (header.GetFlags() & TcpHeader::ACK) != 0;
+  if (peers_first_.value_or(first.GetValue()) != first.GetValue()) return false;
+  if (is_answer && !acknowledges_ours(header)) return false;
+  if (m_state != SYN_SENT && (m_state != SYN_RCVD || is_answer)) {
     SendEmptyPacket(TcpHeader::ACK);  // The peer has missed the last one.
     return true;
   }
-  peers_first_ = first;
+  peers_first_ = first.GetValue();
   // Or ns-3 would not echo its timestamp.
   m_tcb->m_rxBuffer->SetNextRxSequence(first);
   m_highTxAck = first;
-  feed(segment.header, ns3::Packet());
+  feed(header, ns3::Packet());
   return true;
 }
 
@@ -131,15 +123,24 @@ void TcpConnection::feed(const TcpHeader& header, const ns3::Packet& payload) {
 
 void TcpConnection::on_readable(Ptr<ns3::Socket> /*socket*/) {
   const Ptr<ns3::Packet> data = ns3::Socket::Recv();
-  if (!data || data->GetSize() == 0) return;
-  if (received_) return received_->AddAtEnd(data);
-  received_ = data;
+  if (!data) return;
+  const Bytes bytes = bytes_of(*data);
+  std::uint32_t begin = 0;
+  for (const transport::Mark& mark : marks_of(*data)) {
+    received_.push_back({Bytes(bytes.begin() + begin, bytes.begin() + mark.end), mark.envelope});
+    begin = mark.end;
+  }
 }
 
-Ptr<ns3::Packet> TcpConnection::take_received() { return std::exchange(received_, nullptr); }
+std::vector<TcpConnection::Piece> TcpConnection::take_received() {
+  return std::exchange(received_, {});
+}
 
-void TcpConnection::send(const Ptr<ns3::Packet>& bytes) {
-  Send(bytes, 0);
+bool TcpConnection::all_acknowledged() const { return m_txBuffer->Size() == 0; }
+
+void TcpConnection::send(const Piece& message) {
+  const auto size = static_cast<std::uint32_t>(message.bytes.size());
+  Send(to_marked_packet(message.bytes, {{size, message.envelope}}), 0);
   m_sendPendingDataEvent.Cancel();
   SendPendingData(true);
 }
@@ -149,7 +150,15 @@ void TcpConnection::on_segment(Ptr<const ns3::Packet> payload, const TcpHeader& 
   // ns-3 notes only bare ACKs. After one that rode on data it would echo an old timestamp, and the
   // peer would take the idle time between two messages for the round trip.
   if ((header.GetFlags() & TcpHeader::ACK) != 0) m_highTxAck = header.GetAckNumber();
-  owner_.on_segment(header, *payload);
+  TcpHeader addressed = header;
+  addressed.SetSourcePort(ends_.local.port);
+  addressed.SetDestinationPort(ends_.remote.port);
+  const auto packet = payload->Copy();
+  packet->AddHeader(addressed);
+  Bytes bytes = bytes_of(*packet);
+  net::write_tcp_checksum(ends_.local.address, ends_.remote.address, bytes);
+  const net::TcpHeader parsed = net::parse_tcp(bytes).value_or(net::TcpView{}).header;
+  owner_.on_segment({parsed, std::move(bytes), payload->GetSize(), marks_of(*payload)});
 }
 
 void TcpConnection::on_failure(Ptr<ns3::Socket> /*socket*/) { owner_.on_failure(); }
@@ -157,6 +166,14 @@ void TcpConnection::on_failure(Ptr<ns3::Socket> /*socket*/) { owner_.on_failure(
 // ns-3 crashes if it has no byte to probe with.
 void TcpConnection::PersistTimeout() {
   if (m_txBuffer->SizeFromSequence(m_tcb->m_nextTxSequence) > 0) TcpSocketBase::PersistTimeout();
+}
+
+// ns-3 forgets its back-off whenever it sends a bare ACK. Only a new measurement ends it
+// (RFC 6298 5).
+void TcpConnection::SendEmptyPacket(std::uint8_t flags) {
+  const ns3::Time timeout = m_rto;
+  TcpSocketBase::SendEmptyPacket(flags);
+  if (flags == TcpHeader::ACK && m_dataRetrCount != m_dataRetries) m_rto = timeout;
 }
 
 void TcpConnection::retry() {
@@ -173,16 +190,13 @@ void TcpConnection::stop() {
   m_endPoint = nullptr;
 }
 
-std::optional<TcpHeader> TcpConnection::reset() const {
+std::optional<net::TcpHeader> TcpConnection::reset() const {
   if (is_over() || m_state == SYN_SENT || m_state == TIME_WAIT) return std::nullopt;
   // ns-3's mark counts neither a FIN nor a SYN that is not yet acknowledged.
   const bool counted = m_state == ESTABLISHED || m_state == CLOSE_WAIT;
-  TcpHeader header;
-  header.SetFlags(TcpHeader::RST | TcpHeader::ACK);
-  header.SetSequenceNumber(m_tcb->m_highTxMark.Get() + (counted ? 0 : 1));
-  header.SetAckNumber(m_tcb->m_rxBuffer->NextRxSequence());
-  header.SetWindowSize(0);
-  return header;
+  return net::TcpHeader{.sequence = m_tcb->m_highTxMark.Get().GetValue() + (counted ? 0 : 1),
+                        .acknowledgment = m_tcb->m_rxBuffer->NextRxSequence().GetValue(),
+                        .flags = TcpHeader::RST | TcpHeader::ACK};
 }
 
 }  // namespace imsreg::sim::stack

@@ -142,6 +142,14 @@ std::optional<NodeId> Topology::next_hop(NodeId at, NodeId destination) {
   return next == graph_->router ? kRouter : directory_.nat_of(at);
 }
 
+std::optional<Topology::Way> Topology::way(NodeId at, const net::Address& destination) {
+  const auto owner = directory_.owner(destination);
+  const auto next = owner ? next_hop(at, *owner) : std::nullopt;
+  if (!owner || !next) return std::nullopt;
+  if (destination.is_v6() && is_core(at.role) && is_core(next->role)) return std::nullopt;
+  return Way{*next, *owner};
+}
+
 void Topology::set_down(NodeId node, bool down) {
   if (!is_core(node.role)) return;
   graph_->down[vertex(node)] = down;

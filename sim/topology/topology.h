@@ -24,6 +24,12 @@ class Topology {
 
   // By the fewest hops, then the least delay. Only its own NAT device reaches what is behind one.
   std::optional<NodeId> next_hop(NodeId at, NodeId destination);
+  // The same towards an address. The core has no IPv6.
+  struct Way {
+    NodeId next;
+    NodeId owner;
+  };
+  std::optional<Way> way(NodeId at, const net::Address& destination);
   // A core node that is down carries no transit. It is still a destination.
   void set_down(NodeId node, bool down);
 

@@ -92,6 +92,7 @@ def mayhem(seed):
 
 
 @pytest.mark.parametrize("seed", range(150))
-def test_every_ue_ends_registered_and_reachable(seed):
-    summary = imsreg.run(mayhem(seed)).summary
+@pytest.mark.parametrize("fabric", ["stack", "fast"])
+def test_every_ue_ends_registered_and_reachable(seed, fabric):
+    summary = imsreg.run(mayhem(seed), set={"fabric": fabric}).summary
     assert (summary["registered"], summary["reachable"]) == (2, 2)

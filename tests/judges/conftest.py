@@ -1,4 +1,5 @@
 import functools
+import json
 
 import pytest
 
@@ -6,15 +7,20 @@ from tests.judges.cases import CASES
 from tests.support.runs import SHIPPED, run_into, shipped_name
 
 _SHIPPED = {f"shipped/{shipped_name(path)}": path for path in SHIPPED}
+# Between them they have all that the `fast` fabric writes for itself.
+_ON_FAST = {
+    f"fast/{name}": json.loads(_SHIPPED[f"shipped/{name}"].read_bytes()) | {"fabric": "fast"}
+    for name in ("first-registration", "addressing/ipv6-over-tcp", "keepalive/nat-restart-over-tcp")
+}
 
 
 @pytest.fixture(scope="session")
 def run_named(tmp_path_factory):
     """Each case is run once, however many judges look at it."""
-    scenarios = CASES | _SHIPPED
+    scenarios = CASES | _SHIPPED | _ON_FAST
     return functools.cache(lambda name: run_into(tmp_path_factory.mktemp("run"), scenarios[name]))
 
 
-@pytest.fixture(params=[*CASES, *_SHIPPED])
+@pytest.fixture(params=[*CASES, *_SHIPPED, *_ON_FAST])
 def any_run(request, run_named):
     return run_named(request.param)

@@ -75,3 +75,11 @@ def test_reauth_then_traffic(simulate, corpus):
     assert first(run, 1, state="deleted")["t"] == pytest.approx(ping["t"] + OVERLAP)
     assert run.events("recv", node="alice", method="OPTIONS", status=200, sa=2)
     assert run.summary["registered"] == 1
+
+
+def test_keepalive_load(simulate, corpus):
+    summary = simulate(corpus / "scenarios/keepalive-load.json").summary
+    assert (summary["registered"], summary["flow_failures"]) == (10_000, 0)
+    # From a mean start at 30.5 s, one every 26.5 s on average; the last half interval has none.
+    each = (2400 - 30.5) / 26.5 - 0.5
+    assert summary["keepalives"]["sent"] == pytest.approx(10_000 * each, rel=0.005)

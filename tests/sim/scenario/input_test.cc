@@ -122,8 +122,10 @@ TEST(Refusal, Limits) {
           {std::string(4'000'001, ' '), "the scenario", "the limit is 4000000"},
           {repeated("[", 100'000), "[0][0][0][0][0][0][0][0][0][0][0][0][0][0][0][0]", "16 deep"},
           {cat("{\"a\": [", repeated("0,", 20'000), "0]}"), "a[10000]", "10000 entries"},
-          {R"({"duration": 1, "ues": [{"name": "a", "count": 5000}, {"name": "b"}]})", "ues",
-           "5001 UEs in all"},
+          {R"({"duration": 1, "ues": [{"name": "a", "count": 100000}, {"name": "b"}]})", "ues",
+           "100001 UEs in all"},
+          {R"({"duration": 1, "fabric": "stack", "ues": [{"name": "a", "count": 5001}]})", "fabric",
+           "at most 5000 UEs"},
           {R"({"duration": "1d", "ues": [{"name": "a"}], "record": {"interval": "100ms"}})",
            "record.interval", "use 864ms or more"},
           {cat(R"({"duration": 1, "ues": [)", groups, "]}"), "the scenario", "defaults filled in"},
@@ -208,8 +210,8 @@ TEST(Refusal, UeKeys) {
       {
           {R"("cuont": 2)", "ues.alice.cuont", "did you mean \"count\"?"},
           {R"("link": {"mtu": 600, "mtu": 700})", "ues.alice.link.mtu", "duplicate key"},
-          {R"("count": 0)", "ues.alice.count", "from 1 to 5000, not 0"},
-          {R"("count": 4294967297)", "ues.alice.count", "from 1 to 5000"},
+          {R"("count": 0)", "ues.alice.count", "from 1 to 100000, not 0"},
+          {R"("count": 4294967297)", "ues.alice.count", "from 1 to 100000"},
           {R"("subscribe": "false")", "ues.alice.subscribe", "without quotes"},
           {R"("start": "30")", "ues.alice.start", "like \"30s\""},
           {R"("start": "1m")", "ues.alice.start", "ms, s, min, h or d"},
@@ -334,7 +336,6 @@ TEST(Refusal, ExpectationsThatCouldPassByMistake) {
 
 TEST(Refusal, FeaturesThatThisVersionLacks) {
   const std::vector<Override> changes{
-      {"fabric", "fast"},
       {"rules", "draft"},
       {"rules.base", "draft"},
       {"ues.alice.rules", "draft"},

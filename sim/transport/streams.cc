@@ -1,30 +1,31 @@
-#include "sim/stack/streams.h"
-
-#include <ns3/tcp-tx-buffer.h>
+#include "sim/transport/streams.h"
 
 #include <algorithm>
 #include <utility>
 
 #include "models/net/ip.h"
 #include "sim/assembly/causes.h"
-#include "sim/stack/compat.h"
-#include "sim/stack/tags.h"
 
-namespace imsreg::sim::stack {
+namespace imsreg::sim::transport {
 namespace {
 
 constexpr std::uint16_t kFirstDynamicPort = 49152;
-constexpr std::size_t kTcpHeaderSize = 20 + 12;  // With timestamps.
+constexpr std::size_t kHeaderWithTimestamps = net::kTcpHeaderSize + 12;
 // The most that any suite and mode adds besides the tunnel's IP header: UDP, the SPI and sequence
 // number, the IV, padding, the trailer and the ICV.
 constexpr std::size_t kEspOverhead = 8 + 8 + 16 + 15 + 2 + 16;
 // How long a closing connection may take. ns-3 would repeat an unanswered FIN for ever.
 constexpr Duration kLinger = 10s;
 
+// RFC 793 3.3's clock, which tells one connection from the next between the same ends. ns-3 itself
+// always starts at 0, and compares with variables that do, so the numbers stay low.
+std::uint32_t initial_sequence_number(Time now) {
+  return static_cast<std::uint32_t>(now / 4us % (1 << 30));
+}
+
 }  // namespace
 
-Streams::Streams(ElementHost& host, const ns3::Ptr<ns3::Node>& node, Output output)
-    : host_(host), node_(node), output_(std::move(output)), last_port_(kFirstDynamicPort) {}
+Streams::Streams(SocketHost& host) : host_(host), last_port_(kFirstDynamicPort) {}
 
 Streams::Stream* Streams::find(StreamId id) {
   const auto found = streams_.find(id);
@@ -50,7 +51,7 @@ Subject Streams::ue_on(StreamId id) const {
 }
 
 // With a UE, TCP tries for longer than the 128 s of Timer F, so that it is SIP that gives up.
-TcpConnection::Settings Streams::settings_for(const Stream& stream) const {
+Connection::Settings Streams::settings_for(const Stream& stream) const {
   const Context& context = host_.context();
   const bool with_ue = stream.own.subject != Subject::none;
   const std::size_t mtu = with_ue ? context.directory.group(ue_of(stream.own.subject)).link.mtu
@@ -58,29 +59,24 @@ TcpConnection::Settings Streams::settings_for(const Stream& stream) const {
   const std::size_t ip =
       stream.ends.local.address.is_v6() ? net::kIpv6HeaderSize : net::kIpv4HeaderSize;
   const std::size_t esp = stream.ends.is_protected ? ip + kEspOverhead : 0;
-  return {.segment_size = static_cast<std::uint32_t>(mtu - ip - esp - kTcpHeaderSize),
+  return {.ends = stream.ends,
+          .first_sequence = initial_sequence_number(host_.now()),
+          .segment_size = static_cast<std::uint32_t>(mtu - ip - esp - kHeaderWithTimestamps),
           .syns = with_ue && stream.state == State::connecting ? 8U : 6U,
           .retransmissions = with_ue ? 7U : 6U};
 }
 
 Streams::Stream& Streams::add(const Ends& ends, State state, const Envelope& own) {
-  if (!sink_) {
-    sink_ = ns3::CreateObject<ns3::TcpL4Protocol>();
-    sink_->SetNode(node_);
-    sink_->SetDownTarget(ns3::MakeCallback(&send_nowhere));
-  }
   const auto id = static_cast<StreamId>(++last_id_);
-  Stream& stream =
-      streams_.emplace(id, Stream{id, ends, state, own, own, ns3::CreateObject<TcpConnection>()})
-          .first->second;
+  Stream& stream = streams_.emplace(id, Stream{id, ends, state, own, own}).first->second;
   by_ends_.emplace(ends, &stream);
-  const auto on_segment = [this, &stream](const auto& header, const auto& payload) {
-    on_segment_out(stream, header, payload);
+  const auto on_segment = [this, &stream](Segment segment) {
+    on_segment_out(stream, std::move(segment));
   };
   const auto on_failure = [this, &stream] {
     stream.timer.start(host_, Duration::zero(), [this, &stream] { end(stream); });
   };
-  stream.tcp->set_up(node_, sink_, settings_for(stream), {on_segment, on_failure});
+  stream.tcp = host_.new_connection(settings_for(stream), {on_segment, on_failure});
   return stream;
 }
 
@@ -131,9 +127,7 @@ void Streams::write(StreamId id, ByteView message, const Envelope& envelope, con
     return host_.drop(envelope, drops::kNoConnection);
   }
   if (message.empty()) return;
-  const auto bytes = to_packet(message);
-  mark_bytes(*bytes, envelope);
-  stream->unsent.push_back({bytes, envelope, damage});
+  stream->unsent.push_back({to_bytes(message), message.size(), envelope, damage});
   pump(*stream);
 }
 
@@ -141,37 +135,39 @@ void Streams::write(StreamId id, ByteView message, const Envelope& envelope, con
 // its own message alone, and a capture without some UEs' segments can still be dissected.
 void Streams::pump(Stream& stream) {
   if (stream.state != State::open && stream.state != State::closing) return;
-  while (!stream.unsent.empty() && stream.unsent.front().bytes) {
-    stream.tcp->send(std::exchange(stream.unsent.front().bytes, nullptr));
+  while (!stream.unsent.empty() && !stream.unsent.front().bytes.empty()) {
+    Message& next = stream.unsent.front();
+    stream.tcp->send({std::exchange(next.bytes, {}), next.envelope});
   }
-  if (stream.state == State::closing && stream.tcp->GetTxBuffer()->Size() == 0) {
+  if (stream.state == State::closing && stream.tcp->all_acknowledged()) {
     stream.state = State::closed;
-    stream.tcp->Close();
+    stream.tcp->close();
   }
 }
 
-void Streams::on_segment_out(Stream& stream, const ns3::TcpHeader& header,
-                             const ns3::Packet& payload) {
-  const auto segment = write_segment(stream.ends, header, payload);
-  const std::vector<MarkedBytes> marked = marked_bytes(payload);
-  if (marked.empty()) {
-    const bool bare_ack = header.GetFlags() == ns3::TcpHeader::ACK;
-    return output_(stream.ends, segment, bare_ack ? stream.ack : stream.own, {});
+void Streams::on_segment_out(Stream& stream, Segment segment) {
+  if (segment.marks.empty()) {
+    const Envelope& envelope =
+        segment.header.flags == net::TcpHeader::kAck ? stream.ack : stream.own;
+    return host_.send_segment(stream.ends, std::move(segment), envelope, {});
   }
+  const Envelope envelope = segment.marks.front().envelope;
+  const std::uint32_t sent = stream.sent_up_to.value_or(segment.header.sequence);
+  const std::uint32_t end = segment.header.sequence + segment.payload_size;
   Damage damage;
-  const ns3::SequenceNumber32 end =
-      header.GetSequenceNumber() + static_cast<std::int32_t>(payload.GetSize());
-  if ((!stream.sent_up_to || end > *stream.sent_up_to) && !stream.unsent.empty()) {
+  if (net::is_before(sent, end) && !stream.unsent.empty()) {
     stream.sent_up_to = end;
-    stream.own.purpose = marked.front().envelope.purpose;
-    damage = stream.unsent.front().damage;
-    if (end == stream.tcp->GetTxBuffer()->TailSequence()) stream.unsent.pop_front();
+    stream.own.purpose = envelope.purpose;
+    Message& message = stream.unsent.front();
+    damage = message.damage;
+    message.left -= end - sent;
+    if (message.left == 0) stream.unsent.pop_front();
   }
-  output_(stream.ends, segment, marked.front().envelope, damage);
+  host_.send_segment(stream.ends, std::move(segment), envelope, damage);
 }
 
 void Streams::send(const Reset& reset) {
-  output_(reset.ends, write_segment(reset.ends, reset.header, ns3::Packet()), reset.envelope, {});
+  host_.send_segment(reset.ends, write_segment(reset.ends, reset.header), reset.envelope, {});
 }
 
 void Streams::close(StreamId id) {
@@ -241,4 +237,4 @@ void Streams::resume_all() {
   }
 }
 
-}  // namespace imsreg::sim::stack
+}  // namespace imsreg::sim::transport

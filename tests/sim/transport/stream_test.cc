@@ -1,7 +1,10 @@
-#include "tests/sim/stack/bench.h"
+#include "tests/sim/transport/bench.h"
 
 namespace imsreg::test {
 namespace {
+
+class Stream : public OnEachFabric {};
+INSTANTIATE_TEST_SUITE_P(Fabric, Stream, each_fabric());
 
 // The S-CSCF connects to the HSS at 1 ms.
 struct Connected : Bench {
@@ -31,7 +34,7 @@ std::size_t bytes_heard(const Probe& probe) {
   return total;
 }
 
-TEST(Stream, BuffersWithoutLimitAndKeepsEachByteUnderItsSubject) {
+TEST_P(Stream, BuffersWithoutLimitAndKeepsEachByteUnderItsSubject) {
   Connected net(R"("links": [{"between": ["scscf", "hss"], "loss": 0.02, "jitter": "1ms"}])");
   net.at(10s, [&] {
     for (int i = 0; i < 400; ++i) write_for(net.client, net.stream, i % 4, 300);
@@ -41,7 +44,7 @@ TEST(Stream, BuffersWithoutLimitAndKeepsEachByteUnderItsSubject) {
   EXPECT_EQ(bytes_heard(net.server), 400U * 300 + 200'000);
 }
 
-TEST(Stream, CloseDeliversWhatWasWrittenAndThenTellsThePeer) {
+TEST_P(Stream, CloseDeliversWhatWasWrittenAndThenTellsThePeer) {
   Connected net;
   net.at(1s, [&] {
     write_for(net.client, net.stream, 0, 50'000);
@@ -54,7 +57,7 @@ TEST(Stream, CloseDeliversWhatWasWrittenAndThenTellsThePeer) {
   EXPECT_TRUE(net.client.closed_at.empty());
 }
 
-TEST(Stream, ClosingTowardsADeadPeerFallsSilent) {
+TEST_P(Stream, ClosingTowardsADeadPeerFallsSilent) {
   Connected net(R"("expect": [{"trace": {"event": "drop"}, "after": 12, "equals": 0}])");
   net.at(1s, [&] {
     net.set_down("hss", true);
@@ -64,7 +67,7 @@ TEST(Stream, ClosingTowardsADeadPeerFallsSilent) {
   EXPECT_TRUE(net.server.closed_at.empty());
 }
 
-TEST(Stream, ARestartResetsThePeerAtOnce) {
+TEST_P(Stream, ARestartResetsThePeerAtOnce) {
   Connected net;
   net.at(1s, [&] { net.server.host.restart(); });
   net.run();
@@ -73,7 +76,7 @@ TEST(Stream, ARestartResetsThePeerAtOnce) {
   EXPECT_TRUE(net.server.closed_at.empty());
 }
 
-TEST(Stream, ARestartWhileDownResetsThePeerOnComingUp) {
+TEST_P(Stream, ARestartWhileDownResetsThePeerOnComingUp) {
   Connected net;
   net.at(1s, [&] { net.set_down("hss", true); });
   net.at(2s, [&] { net.server.host.restart(); });
@@ -83,7 +86,7 @@ TEST(Stream, ARestartWhileDownResetsThePeerOnComingUp) {
   EXPECT_EQ(std::chrono::floor<std::chrono::milliseconds>(net.client.closed_at[0]), 100s + 1ms);
 }
 
-TEST(Stream, APeerThatMissedTheResetLearnsOfItWhenItSends) {
+TEST_P(Stream, APeerThatMissedTheResetLearnsOfItWhenItSends) {
   Connected net(R"("expect": [{"trace": {"event": "drop", "node": "hss", "reason": "no_route"}}])");
   net.at(1s, [&] { net.set_down("scscf", true); });
   net.at(2s, [&] { net.server.host.restart(); });
@@ -94,7 +97,7 @@ TEST(Stream, APeerThatMissedTheResetLearnsOfItWhenItSends) {
   EXPECT_EQ(std::chrono::floor<std::chrono::milliseconds>(net.client.closed_at[0]), 4002ms);
 }
 
-TEST(Stream, WhatAnOutageHeldBackGoesOutAsSoonAsItEnds) {
+TEST_P(Stream, WhatAnOutageHeldBackGoesOutAsSoonAsItEnds) {
   Connected net;
   net.at(1s, [&] { net.set_down("hss", true); });
   net.at(2s, [&] { write_for(net.client, net.stream, 0, 100); });
@@ -107,7 +110,7 @@ TEST(Stream, WhatAnOutageHeldBackGoesOutAsSoonAsItEnds) {
   net.run();
 }
 
-TEST(Stream, ALongOutageEndsItAndAnAttemptToConnectFails) {
+TEST_P(Stream, ALongOutageEndsItAndAnAttemptToConnectFails) {
   Connected net;
   net.at(1s, [&] { net.set_down("hss", true); });
   net.at(2s, [&] { write_for(net.client, net.stream, 0, 100); });
@@ -117,7 +120,7 @@ TEST(Stream, ALongOutageEndsItAndAnAttemptToConnectFails) {
   EXPECT_TRUE(net.client.open.empty());
 }
 
-TEST(Stream, AListenerWhoseFirstSegmentIsAResetGoesOnListening) {
+TEST_P(Stream, AListenerWhoseFirstSegmentIsAResetGoesOnListening) {
   Connected net;
   net.at(0s, [&] { net.set_down("hss", true); });
   net.at(100ms, [&] {
@@ -129,7 +132,7 @@ TEST(Stream, AListenerWhoseFirstSegmentIsAResetGoesOnListening) {
   EXPECT_EQ(net.server.open.size(), 1U);
 }
 
-// ns-3's TCP is built without its assertions, so its rarer paths are walked here at random. On each
+// TCP's rarer paths are walked here at random; ns-3's is built without its assertions. On each
 // connection, what is heard must be the beginning of what was written.
 void storm(std::uint64_t seed) {
   SCOPED_TRACE(seed);
@@ -173,7 +176,7 @@ void storm(std::uint64_t seed) {
   }
 }
 
-TEST(Stream, SurvivesAStormOfLossRestartsAndCloses) {
+TEST_P(Stream, SurvivesAStormOfLossRestartsAndCloses) {
   for (std::uint64_t seed = 1; seed <= 6; ++seed) storm(seed);
 }
 

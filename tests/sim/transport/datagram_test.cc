@@ -1,10 +1,16 @@
-#include "tests/sim/stack/bench.h"
+#include "tests/sim/transport/bench.h"
 #include "tests/support/fake_host.h"
 
 namespace imsreg::test {
 namespace {
 
-TEST(Datagram, TakesTheUeLinksDelayAndOneSerialisationWithOrWithoutANat) {
+class Engine : public OnEachFabric {};
+INSTANTIATE_TEST_SUITE_P(Fabric, Engine, each_fabric());
+
+class Datagram : public OnEachFabric {};
+INSTANTIATE_TEST_SUITE_P(Fabric, Datagram, each_fabric());
+
+TEST_P(Datagram, TakesTheUeLinksDelayAndOneSerialisationWithOrWithoutANat) {
   Bench bench(R"("duration": 3, "nats": [{"name": "home"}], "ues": [
       {"name": "a", "link": {"delay": "7ms", "rate": 1000000}},
       {"name": "b", "link": {"delay": "7ms", "rate": 1000000}, "nat": "home"}])");
@@ -17,7 +23,7 @@ TEST(Datagram, TakesTheUeLinksDelayAndOneSerialisationWithOrWithoutANat) {
   EXPECT_EQ(bench["pcscf"].heard.at(1).subject, Subject{1});
 }
 
-TEST(Datagram, IsFragmentedOnlyAboveTheMtuOfTheUesLink) {
+TEST_P(Datagram, IsFragmentedOnlyAboveTheMtuOfTheUesLink) {
   Bench bench(R"("duration": 2, "ues": [{"name": "a", "link": {"mtu": 600}},
                                         {"name": "b", "link": {"mtu": 9000}}],
                  "expect": [{"figure": "packets", "equals": 7}])");
@@ -34,7 +40,7 @@ TEST(Datagram, IsFragmentedOnlyAboveTheMtuOfTheUesLink) {
   EXPECT_EQ(bench["b"].heard.at(0).bytes.size(), 8972U);
 }
 
-TEST(Datagram, FragmentsOfTwoUesBehindOneNatDoNotMix) {
+TEST_P(Datagram, FragmentsOfTwoUesBehindOneNatDoNotMix) {
   Bench bench(R"("duration": 2, "nats": [{"name": "n", "ues_per_device": 8}],
       "ues": [{"name": "g", "count": 8, "nat": "n", "link": {"jitter": "5ms"}}])");
   bench.at(1s, [&] {
@@ -49,7 +55,7 @@ TEST(Datagram, FragmentsOfTwoUesBehindOneNatDoNotMix) {
   }
 }
 
-TEST(Datagram, OneThatLacksFragmentsIsReportedAndNotAnsweredWithIcmp) {
+TEST_P(Datagram, OneThatLacksFragmentsIsReportedAndNotAnsweredWithIcmp) {
   // Of its 40 fragments, all or none are lost once in 2^39 seeds.
   Bench bench(R"("duration": 40, "ues": [{"name": "a", "link": {"loss": 0.5}}], "expect": [
       {"trace": {"event": "drop", "node": "a", "peer": "pcscf", "reason": "link_loss"}},
@@ -61,7 +67,7 @@ TEST(Datagram, OneThatLacksFragmentsIsReportedAndNotAnsweredWithIcmp) {
   EXPECT_TRUE(bench["pcscf"].heard.empty());
 }
 
-TEST(Datagram, EveryOneThatCannotArriveIsADrop) {
+TEST_P(Datagram, EveryOneThatCannotArriveIsADrop) {
   Bench bench(R"("duration": 2, "ues": [{"name": "a", "nat": "n"}], "nats": [{"name": "n"}],
       "expect": [{"trace": {"event": "drop", "node": "pcscf", "reason": "no_route"}, "equals": 7},
                  {"trace": {"event": "drop", "node": "icscf", "reason": "no_route"}, "equals": 1},
@@ -82,7 +88,7 @@ TEST(Datagram, EveryOneThatCannotArriveIsADrop) {
   EXPECT_EQ(bench["icscf"].heard[0].bytes.size(), 65507U);
 }
 
-TEST(Datagram, AQueueHoldsASecondOfItsLink) {
+TEST_P(Datagram, AQueueHoldsASecondOfItsLink) {
   // One packet of 1000 bytes is on the link and 250 wait.
   Bench bench(R"("duration": 3, "ues": [{"name": "a", "link": {"rate": 2000000}}],
                  "expect": [{"figure": "drops.queue_full", "equals": 9}])");
@@ -93,7 +99,7 @@ TEST(Datagram, AQueueHoldsASecondOfItsLink) {
   EXPECT_EQ(bench["pcscf"].heard.size(), 251U);
 }
 
-TEST(Datagram, TransitGoesRoundANodeThatIsDown) {
+TEST_P(Datagram, TransitGoesRoundANodeThatIsDown) {
   Bench bench(R"("duration": 5, "ues": [{"name": "a"}],
       "links": [{"between": ["scscf", "hss"], "delay": "50ms"}],
       "expect": [{"trace": {"event": "drop", "node": "icscf", "reason": "node_down"}, "equals": 1},
@@ -109,7 +115,7 @@ TEST(Datagram, TransitGoesRoundANodeThatIsDown) {
   EXPECT_EQ(bench["hss"].heard[1].at, 3s + 51ms + 2us);
 }
 
-TEST(Datagram, ProcessingDelayIsALatencyAndARestartLosesWhatWaits) {
+TEST_P(Datagram, ProcessingDelayIsALatencyAndARestartLosesWhatWaits) {
   Bench bench(R"("duration": 5, "ues": [{"name": "a"}],
       "icscfs": [{"name": "icscf", "processing_delay": "300ms"}],
       "expect": [{"trace": {"event": "drop", "node": "icscf", "t": 1.45}, "equals": 1}])");
@@ -123,7 +129,7 @@ TEST(Datagram, ProcessingDelayIsALatencyAndARestartLosesWhatWaits) {
   EXPECT_EQ(times, (std::vector<Time>{1300ms, 1400ms, 2300ms}));
 }
 
-TEST(Datagram, OverIpv6IsFragmentedAboveTheMtuAndMissedAfterAMinute) {
+TEST_P(Datagram, OverIpv6IsFragmentedAboveTheMtuAndMissedAfterAMinute) {
   // 1280 bytes hold 1232 of UDP's payload, or 1232 of a fragment's. One packet, then two, both
   // ways; then 40, of which all or none are lost once in 2^39 seeds.
   Bench bench(R"("duration": 70, "ues": [{"name": "a", "ip": 6, "link": {"mtu": 1280}},
@@ -149,7 +155,7 @@ TEST(Datagram, OverIpv6IsFragmentedAboveTheMtuAndMissedAfterAMinute) {
 
 constexpr std::string_view kPlain = R"("duration": 5, "ues": [{"name": "a"}])";
 
-TEST(Engine, RunsToTheLastInstantAndNoFurther) {
+TEST_P(Engine, RunsToTheLastInstantAndNoFurther) {
   Bench bench(kPlain);
   std::vector<Time> times;
   for (const Time time : {Time(0s), Time(5s), 5s + 1ns}) {
@@ -159,14 +165,14 @@ TEST(Engine, RunsToTheLastInstantAndNoFurther) {
   EXPECT_EQ(times, (std::vector<Time>{0s, 5s}));
 }
 
-TEST(Engine, AModelsExceptionLeavesTheRun) {
+TEST_P(Engine, AModelsExceptionLeavesTheRun) {
   Bench bench(kPlain);
   bench["pcscf"].on_heard = [](const Probe::Heard&) { throw std::domain_error("model"); };
   bench.at(1s, [&] { bench["a"].send(bench["pcscf"].endpoint(), 3000); });
   EXPECT_THROW(bench.run(), std::domain_error);
 }
 
-TEST(Engine, CanBeInterruptedWhileTimeStandsStill) {
+TEST_P(Engine, CanBeInterruptedWhileTimeStandsStill) {
   int polls = 0;
   Bench bench(kPlain, [&](Time now) { return now < 1s || ++polls < 3; });
   Timer timer;

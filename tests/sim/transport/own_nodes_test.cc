@@ -4,7 +4,7 @@
 
 #include "sim/stack/compat.h"
 #include "sim/stack/element_application.h"
-#include "tests/sim/stack/bench.h"
+#include "tests/sim/transport/bench.h"
 
 namespace imsreg::test {
 namespace {

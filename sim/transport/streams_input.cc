@@ -1,19 +1,18 @@
 // The receiving half of Streams.
 #include <algorithm>
+#include <utility>
 
 #include "sim/assembly/causes.h"
-#include "sim/stack/compat.h"
-#include "sim/stack/streams.h"
-#include "sim/stack/tags.h"
+#include "sim/transport/streams.h"
 
-namespace imsreg::sim::stack {
+namespace imsreg::sim::transport {
 namespace {
 
 Ends ends_of(const net::Address& source, const net::Address& destination, bool is_protected,
              const Segment& segment) {
   return {is_protected,
-          {source, segment.header.GetSourcePort()},
-          {destination, segment.header.GetDestinationPort()}};
+          {source, segment.header.source_port},
+          {destination, segment.header.destination_port}};
 }
 
 }  // namespace
@@ -42,8 +41,8 @@ Envelope Streams::answer_to(const Envelope& envelope) const {
 }
 
 bool Streams::receive(const net::Address& source, const net::Address& destination,
-                      bool is_protected, const ns3::Packet& bytes, const Envelope& envelope) {
-  const std::optional<Segment> segment = read_segment(source, destination, bytes);
+                      bool is_protected, ByteView bytes, Marks marks, const Envelope& envelope) {
+  std::optional<Segment> segment = read_segment(source, destination, to_bytes(bytes));
   if (!segment) {
     host_.drop(envelope, drops::kBadChecksum);
     return true;
@@ -57,29 +56,30 @@ bool Streams::receive(const net::Address& source, const net::Address& destinatio
     return true;
   }
   if (stream == nullptr) {
-    if (!segment->is_syn() || !listens(ends)) return false;
+    if (!segment->header.is_syn() || !listens(ends)) return false;
     stream = &add(ends, State::accepting, answer_to(envelope));
   }
-  feed(*stream, *segment, envelope);
+  segment->marks = std::move(marks);
+  feed(*stream, std::move(*segment), envelope);
   return true;
 }
 
 void Streams::refuse(const net::Address& source, const net::Address& destination, bool is_protected,
-                     const ns3::Packet& bytes, const Envelope& envelope) {
+                     ByteView bytes, const Envelope& envelope) {
   if (envelope.message) host_.drop(envelope, drops::kNoConnection);
-  const std::optional<Segment> segment = read_segment(source, destination, bytes);
-  if (!segment || segment->has(ns3::TcpHeader::RST)) return;
+  const std::optional<Segment> segment = read_segment(source, destination, to_bytes(bytes));
+  if (!segment || segment->header.has(net::TcpHeader::kRst)) return;
   send({ends_of(source, destination, is_protected, *segment), reset_for(*segment),
         answer_to(envelope)});
 }
 
-void Streams::feed(Stream& stream, const Segment& segment, const Envelope& envelope) {
-  if (segment.payload->GetSize() != 0) {
+void Streams::feed(Stream& stream, Segment segment, const Envelope& envelope) {
+  if (segment.payload_size != 0) {
     // Only the packet's envelope comes through ESP, a NAT or IPv6, and there one UE has it all.
-    if (marked_bytes(*segment.payload).empty()) mark_bytes(*segment.payload, envelope);
+    if (segment.marks.empty()) segment.marks.push_back({segment.payload_size, envelope});
     if (stream.own.subject == Subject::none) stream.ack.subject = envelope.subject;
     stream.own.purpose = stream.ack.purpose = envelope.purpose;
-  } else if (segment.has(ns3::TcpHeader::FIN)) {
+  } else if (segment.header.has(net::TcpHeader::kFin)) {
     stream.ack = stream.own;
   }
   if (!stream.tcp->receive(segment) && envelope.message) {
@@ -94,7 +94,13 @@ void Streams::settle(Stream& stream) {
     stream.state = State::open;
     host_.deliver_open(stream.id, stream.ends.local, stream.ends.remote, stream.own.subject);
   }
-  if (const auto data = stream.tcp->take_received()) deliver(stream, *data);
+  for (Connection::Piece& piece : stream.tcp->take_received()) {
+    if (stream.is_heard()) {
+      host_.deliver_data(stream.id, std::move(piece.bytes), piece.envelope);
+    } else {
+      host_.drop(piece.envelope, drops::kNoConnection);
+    }
+  }
   if (stream.state == State::gone) return;
   if (stream.tcp->is_over()) return end(stream);
   if (stream.state != State::open || !stream.tcp->peer_has_closed()) return pump(stream);
@@ -103,22 +109,4 @@ void Streams::settle(Stream& stream) {
   host_.deliver_closed(stream.id, stream.own.subject);
 }
 
-void Streams::deliver(Stream& stream, const ns3::Packet& data) {
-  const Bytes bytes = bytes_of(data);
-  std::vector<MarkedBytes> pieces = marked_bytes(data);
-  if (pieces.empty() || pieces.back().end < bytes.size()) {
-    pieces.push_back({data.GetSize(), {stream.own.subject, host_.id()}});
-  }
-  std::uint32_t begin = 0;
-  for (const MarkedBytes& piece : pieces) {
-    if (stream.is_heard()) {
-      host_.deliver_data(stream.id, Bytes(bytes.begin() + begin, bytes.begin() + piece.end),
-                         piece.envelope);
-    } else {
-      host_.drop(piece.envelope, drops::kNoConnection);
-    }
-    begin = piece.end;
-  }
-}
-
-}  // namespace imsreg::sim::stack
+}  // namespace imsreg::sim::transport

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "models/net/packet.h"
+#include "sim/fast/network.h"
 #include "sim/stack/engine.h"
 #include "sim/stack/network.h"
 #include "tests/sim/support.h"
@@ -78,7 +79,11 @@ class Probe : public Element {
   std::vector<net::Datagram> segments;    // Those that it has protected.
 };
 
-// The `stack` fabric with a Probe in the place of every model.
+// A suite whose tests run once on each fabric, by name.
+using OnEachFabric = testing::TestWithParam<const char*>;
+inline auto each_fabric() { return testing::Values("stack", "fast"); }
+
+// The test's fabric, with a Probe in the place of every model.
 class Bench {
  public:
   explicit Bench(std::string_view keys, std::function<bool(Time)> keep_going = {})
@@ -102,7 +107,7 @@ class Bench {
   // The scenario's expectations must hold.
   void run() {
     engine_.run(context);
-    for (const std::string& failure : context.recorder.finish("stack", 0).failures) {
+    for (const std::string& failure : context.recorder.finish(network.name(), 0).failures) {
       ADD_FAILURE() << failure;
     }
   }
@@ -113,7 +118,19 @@ class Bench {
 
  public:
   sim::Context context;
-  sim::stack::Network network{context};
+
+ private:
+  std::unique_ptr<sim::Fabric> make_fabric() {
+    if (std::string_view(OnEachFabric::GetParam()) == "fast") {
+      return std::make_unique<sim::fast::Network>(context, engine_);
+    }
+    return std::make_unique<sim::stack::Network>(context);
+  }
+
+  std::unique_ptr<sim::Fabric> fabric_ = make_fabric();
+
+ public:
+  sim::Fabric& network = *fabric_;
 
  private:
   std::map<std::string, Probe> probes_;

@@ -1,26 +1,19 @@
 #pragma once
 
-#include <ns3/node.h>
-#include <ns3/tcp-l4-protocol.h>
-
-#include <functional>
 #include <list>
 #include <map>
+#include <memory>
 #include <vector>
 
-#include "sim/assembly/element_host.h"
-#include "sim/stack/tcp_connection.h"
+#include "sim/transport/socket_host.h"
 
-namespace imsreg::sim::stack {
+namespace imsreg::sim::transport {
 
 // One element's TCP listeners and connections, in clear and inside ESP. The element is called only
-// when ns-3 has returned, so it may do anything to any stream.
+// when TCP has returned, so it may do anything to any stream.
 class Streams {
  public:
-  using Output = std::function<void(const Ends&, const ns3::Ptr<ns3::Packet>& segment,
-                                    const Envelope&, const Damage&)>;
-
-  Streams(ElementHost& host, const ns3::Ptr<ns3::Node>& node, Output output);
+  explicit Streams(SocketHost& host);
   Streams(const Streams&) = delete;
   Streams& operator=(const Streams&) = delete;
 
@@ -42,10 +35,10 @@ class Streams {
 
   // False, with nothing done, for a sound segment that no connection or listener is there for.
   bool receive(const net::Address& source, const net::Address& destination, bool is_protected,
-               const ns3::Packet& bytes, const Envelope& envelope);
+               ByteView bytes, Marks marks, const Envelope& envelope);
   // Answers such a segment with an RST.
   void refuse(const net::Address& source, const net::Address& destination, bool is_protected,
-              const ns3::Packet& bytes, const Envelope& envelope);
+              ByteView bytes, const Envelope& envelope);
 
  private:
   enum class State : std::uint8_t {
@@ -58,7 +51,8 @@ class Streams {
   };
 
   struct Message {
-    ns3::Ptr<ns3::Packet> bytes;  // Null once the connection has them.
+    Bytes bytes;       // Empty once the connection has them.
+    std::size_t left;  // How many have not yet been in a segment.
     Envelope envelope;
     Damage damage;
   };
@@ -70,9 +64,9 @@ class Streams {
     // message's.
     Envelope own;
     Envelope ack;  // A bare ACK belongs with what it acknowledges.
-    ns3::Ptr<TcpConnection> tcp;
+    std::shared_ptr<Connection> tcp;
     std::list<Message> unsent;
-    std::optional<ns3::SequenceNumber32> sent_up_to;
+    std::optional<std::uint32_t> sent_up_to;
     Timer timer;
 
     [[nodiscard]] bool is_heard() const {
@@ -81,7 +75,7 @@ class Streams {
   };
   struct Reset {
     Ends ends;
-    ns3::TcpHeader header;
+    net::TcpHeader header;
     Envelope envelope;
   };
   using ById = std::map<StreamId, Stream>;
@@ -89,9 +83,9 @@ class Streams {
   Stream* find(StreamId id);
   Stream* find(const Ends& ends);
   Stream& add(const Ends& ends, State state, const Envelope& own);
-  [[nodiscard]] TcpConnection::Settings settings_for(const Stream& stream) const;
+  [[nodiscard]] Connection::Settings settings_for(const Stream& stream) const;
   void pump(Stream& stream);
-  void on_segment_out(Stream& stream, const ns3::TcpHeader& header, const ns3::Packet& payload);
+  void on_segment_out(Stream& stream, Segment segment);
   void send(const Reset& reset);
   void begin_closing(Stream& stream);
   void drop_unsent(Stream& stream);
@@ -102,14 +96,10 @@ class Streams {
   [[nodiscard]] bool listens(const Ends& ends) const;
   [[nodiscard]] bool is_protected_port(const Ends& ends) const;
   [[nodiscard]] Envelope answer_to(const Envelope& envelope) const;
-  void feed(Stream& stream, const Segment& segment, const Envelope& envelope);
-  void deliver(Stream& stream, const ns3::Packet& data);
+  void feed(Stream& stream, Segment segment, const Envelope& envelope);
   void settle(Stream& stream);
 
-  ElementHost& host_;
-  ns3::Ptr<ns3::Node> node_;
-  Output output_;
-  ns3::Ptr<ns3::TcpL4Protocol> sink_;
+  SocketHost& host_;
   std::vector<std::uint16_t> ports_;
   std::map<StreamId, net::Endpoint> protected_listeners_;
   ById streams_;
@@ -121,4 +111,4 @@ class Streams {
   std::uint16_t last_port_;
 };
 
-}  // namespace imsreg::sim::stack
+}  // namespace imsreg::sim::transport

@@ -1,9 +1,12 @@
 #include "models/net/checksum.h"
-#include "tests/sim/stack/bench.h"
+#include "tests/sim/transport/bench.h"
 #include "tests/support/fake_host.h"
 
 namespace imsreg::test {
 namespace {
+
+class Protected : public OnEachFabric {};
+INSTANTIATE_TEST_SUITE_P(Fabric, Protected, each_fabric());
 
 constexpr std::uint8_t kRst = 0x04;
 
@@ -40,7 +43,7 @@ std::size_t resets(const Probe& probe) {
                     [](const net::Datagram& segment) { return segment.payload.at(13) & kRst; }));
 }
 
-TEST(Protected, SegmentsAreRightForTheInnerAddressesAndBelongToTheUe) {
+TEST_P(Protected, SegmentsAreRightForTheInnerAddressesAndBelongToTheUe) {
   Tunnelled net;
   net.at(2s, [&] {
     net.say(3001);
@@ -62,7 +65,7 @@ TEST(Protected, SegmentsAreRightForTheInnerAddressesAndBelongToTheUe) {
   }
 }
 
-TEST(Protected, WhatIsWrittenLeavesBeforeTheSaGoes) {
+TEST_P(Protected, WhatIsWrittenLeavesBeforeTheSaGoes) {
   Tunnelled net(R"("expect": [{"trace": {"event": "drop"}, "equals": 0}])");
   net.at(2s, [&] {
     for (int i = 0; i < 3; ++i) net.say(2000);
@@ -73,7 +76,7 @@ TEST(Protected, WhatIsWrittenLeavesBeforeTheSaGoes) {
   EXPECT_EQ(total_heard(net.pcscf), 6000U);
 }
 
-TEST(Protected, WithoutAnSaOnlyMessageBytesAreMissed) {
+TEST_P(Protected, WithoutAnSaOnlyMessageBytesAreMissed) {
   Tunnelled net(R"("expect": [{"trace": {"event": "drop"}, "until": 19, "equals": 0},
       {"trace": {"event": "drop", "node": "pcscf", "ue": "a", "reason": "no_sa", "t": 20}}])");
   net.at(2s, [&] {
@@ -88,7 +91,7 @@ TEST(Protected, WithoutAnSaOnlyMessageBytesAreMissed) {
   EXPECT_EQ(net.pcscf.closed_at.size(), 1U);
 }
 
-TEST(Protected, TheSameEndsServeAgainAtOnce) {
+TEST_P(Protected, TheSameEndsServeAgainAtOnce) {
   Tunnelled net;
   for (const Time time : {2s, 3s, 4s, 5s}) {
     net.at(time, [&, time] {
@@ -105,7 +108,7 @@ TEST(Protected, TheSameEndsServeAgainAtOnce) {
   EXPECT_TRUE(net.ue.closed_at.empty());
 }
 
-TEST(Protected, ClearAndProtectedNeverMeet) {
+TEST_P(Protected, ClearAndProtectedNeverMeet) {
   // One packet is the clear SYN; the tunnel has a handshake, and a SYN and its RST.
   Tunnelled net(R"("expect": [{"figure": "drops.unprotected", "equals": 1},
                               {"figure": "packets", "equals": 6}])");
@@ -122,7 +125,7 @@ TEST(Protected, ClearAndProtectedNeverMeet) {
   EXPECT_LT(net.ue.closed_at[0], 2041ms);
 }
 
-TEST(Protected, ARestartSendsNoResetAndKeepsTheListener) {
+TEST_P(Protected, ARestartSendsNoResetAndKeepsTheListener) {
   Tunnelled net;
   net.at(2s, [&] { net.pcscf.host.restart(); });
   net.at(3s, [&] {
@@ -135,7 +138,7 @@ TEST(Protected, ARestartSendsNoResetAndKeepsTheListener) {
   EXPECT_EQ(net.pcscf.open.size(), 1U);
 }
 
-TEST(Protected, OutlastsTimerFHoweverLongItWasIdle) {
+TEST_P(Protected, OutlastsTimerFHoweverLongItWasIdle) {
   Tunnelled net;
   net.pcscf.on_heard = [&](const Probe::Heard& heard) { net.pcscf.write(heard.stream, Bytes(2)); };
   for (const Time time : {100s, 200s, 300s, 400s, 500s}) net.at(time, [&] { net.say(4); });
@@ -144,7 +147,18 @@ TEST(Protected, OutlastsTimerFHoweverLongItWasIdle) {
   EXPECT_EQ(net.ue.closed_at, std::vector<Time>{500s + 1s + 2s + 4s + 8s + 16s + 32s + 2 * 60s});
 }
 
-TEST(Protected, WaitsForTheProcessingDelayOnce) {
+TEST_P(Protected, BacksOffAlsoWhileItAcknowledgesThePeersRetransmissions) {
+  Tunnelled net;
+  net.at(2s, [&] {
+    net.pcscf.tunnel_to.reset();
+    net.pcscf.write(net.pcscf.open.at(0), Bytes(2));
+  });
+  net.at(2500ms, [&] { net.say(4); });
+  net.run();
+  EXPECT_EQ(net.pcscf.closed_at, std::vector<Time>{2s + 1s + 2s + 4s + 8s + 16s + 32s + 2 * 60s});
+}
+
+TEST_P(Protected, WaitsForTheProcessingDelayOnce) {
   Tunnelled net(R"("pcscfs": [{"name": "pcscf", "processing_delay": "100ms"}])");
   net.at(2s, [&] { net.say(10); });
   net.run();
@@ -152,7 +166,7 @@ TEST(Protected, WaitsForTheProcessingDelayOnce) {
 }
 
 // On each connection, what is heard must be the beginning of what was written.
-TEST(Protected, SurvivesAStormOfReconnections) {
+TEST_P(Protected, SurvivesAStormOfReconnections) {
   for (std::uint64_t seed = 1; seed <= 6; ++seed) {
     SCOPED_TRACE(seed);
     Tunnelled net(cat(R"("seed": )", seed), R"({"mtu": 600, "jitter": "300ms", "loss": 0.15})");

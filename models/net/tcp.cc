@@ -1,0 +1,92 @@
+#include "models/net/tcp.h"
+
+#include "models/net/checksum.h"
+#include "models/net/datagram.h"
+
+namespace imsreg::net {
+namespace {
+
+constexpr std::size_t kTcpChecksumAt = 16;
+
+constexpr std::uint8_t kEndOfOptions = 0;
+constexpr std::uint8_t kNoOperation = 1;
+constexpr std::uint8_t kWindowScale = 3;
+constexpr std::uint8_t kWindowScaleSize = 3;
+constexpr std::uint8_t kTimestamps = 8;
+constexpr std::uint8_t kTimestampsSize = 10;
+
+std::uint16_t tcp_checksum(const Address& source, const Address& destination, ByteView segment) {
+  Octets<4> rest{0, static_cast<std::uint8_t>(IpProtocol::tcp)};
+  write_be<2>(rest, 2, segment.size());
+  return checksum({source.bytes(), destination.bytes(), rest, segment});
+}
+
+bool read_options(ByteView options, TcpHeader& header) {
+  while (!options.empty() && options[0] != kEndOfOptions) {
+    std::size_t size = 1;
+    if (options[0] != kNoOperation) {
+      size = options.size() < 2 ? 0 : options[1];
+      if (size < 2 || size > options.size()) return false;
+    }
+    if (options[0] == kWindowScale && size == kWindowScaleSize) header.window_scale = options[2];
+    if (options[0] == kTimestamps && size == kTimestampsSize) {
+      header.timestamps = {read_be<4>(options, 2), read_be<4>(options, 6)};
+    }
+    options = options.subspan(size);
+  }
+  return true;
+}
+
+}  // namespace
+
+std::optional<TcpView> parse_tcp(ByteView segment) {
+  if (segment.size() < kTcpHeaderSize) return std::nullopt;
+  const std::size_t size = std::size_t{segment[12]} / 16 * 4;
+  if (size < kTcpHeaderSize || size > segment.size()) return std::nullopt;
+  TcpHeader header{read_be<2>(segment, 0),
+                   read_be<2>(segment, 2),
+                   read_be<4>(segment, 4),
+                   read_be<4>(segment, 8),
+                   segment[13],
+                   read_be<2>(segment, 14)};
+  if (!read_options(segment.first(size).subspan(kTcpHeaderSize), header)) return std::nullopt;
+  return TcpView{header, segment.subspan(size)};
+}
+
+bool tcp_checksum_ok(const Address& source, const Address& destination, ByteView segment) {
+  return tcp_checksum(source, destination, segment) == 0;
+}
+
+Bytes make_tcp_segment(const Address& source, const Address& destination, const TcpHeader& header,
+                       ByteView payload) {
+  Bytes segment;
+  segment.reserve(2 * kTcpHeaderSize + payload.size());
+  segment.resize(kTcpHeaderSize);
+  write_be<2>(segment, 0, header.source_port);
+  write_be<2>(segment, 2, header.destination_port);
+  write_be<4>(segment, 4, header.sequence);
+  write_be<4>(segment, 8, header.acknowledgment);
+  segment[13] = header.flags;
+  write_be<2>(segment, 14, header.window);
+  if (header.timestamps) {
+    append(segment, Octets<2>{kTimestamps, kTimestampsSize});
+    append_be<4>(segment, header.timestamps->value);
+    append_be<4>(segment, header.timestamps->echo);
+  }
+  if (header.window_scale) {
+    append(segment, Octets<3>{kWindowScale, kWindowScaleSize, *header.window_scale});
+  }
+  segment.resize((segment.size() + 3) / 4 * 4, kEndOfOptions);
+  segment[12] = static_cast<std::uint8_t>(segment.size() / 4 * 16);
+  append(segment, payload);
+  write_tcp_checksum(source, destination, segment);
+  return segment;
+}
+
+void write_tcp_checksum(const Address& source, const Address& destination,
+                        std::span<std::uint8_t> segment) {
+  write_be<2>(segment, kTcpChecksumAt, 0);
+  write_be<2>(segment, kTcpChecksumAt, tcp_checksum(source, destination, segment));
+}
+
+}  // namespace imsreg::net
