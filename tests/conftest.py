@@ -2,11 +2,20 @@
 
 import itertools
 import os
+import signal
 from pathlib import Path
 
 import pytest
 
 from tests.support.runs import run_into
+
+
+@pytest.fixture(scope="session", autouse=True)
+def ctrl_c_works():
+    """A shell's background job ignores SIGINT, and so would the commands that tests interrupt."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
 
 
 @pytest.fixture

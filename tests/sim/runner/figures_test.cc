@@ -221,9 +221,11 @@ TEST(Recovery, AfterANatRestart) {
   EXPECT_EQ(study["recovery.notice.count"], 1);
   EXPECT_NEAR(study["recovery.notice.max"], notice, kWire);
   EXPECT_EQ(study["recovery.mend.count"], 1);
-  EXPECT_NEAR(study["recovery.mend.mean"], notice + kLatency, kWire);
+  // A request sent right behind the 200 is taken, so the 200's 20 ms on the UE's link do not count.
+  const double outage = notice + kLatency - 0.02;
+  EXPECT_NEAR(study["recovery.mend.mean"], outage, kWire);
   EXPECT_EQ(study["recovery.notice.open"] + study["recovery.mend.open"], 0);
-  EXPECT_NEAR(study["reachable_fraction"], 1 - (notice + kLatency) / (200 - kRegistered), 1e-5);
+  EXPECT_NEAR(study["reachable_fraction"], 1 - outage / (200 - kRegistered), 1e-5);
   EXPECT_EQ(study["registrations.latency.count"], 2);
   EXPECT_NEAR(study["registrations.latency.p50"], kLatency, kWire);
 }
