@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "models/net/checksum.h"
+#include "models/net/tcp.h"
 #include "models/net/udp.h"
 
 namespace imsreg::nat {
@@ -14,12 +15,6 @@ constexpr std::size_t kTtlAt = 8;
 constexpr std::size_t kChecksumAt = 10;
 constexpr std::size_t kSourceAt = 12;
 constexpr std::size_t kDestinationAt = 16;
-
-// Of the TCP header.
-constexpr std::size_t kTcpOffsetAt = 12;
-constexpr std::size_t kTcpFlagsAt = 13;
-constexpr std::size_t kTcpChecksumAt = 16;
-constexpr std::size_t kTcpHeaderSize = 20;
 
 constexpr Dropped kBadIp{DropReason::malformed,
                          {"RFC 791 3.1", "the IP header's version, length or checksum is wrong"}};
@@ -52,9 +47,8 @@ bool has_transport_header(const net::IpView& ip) {
     return whole ? net::parse_udp(ip.payload).has_value()
                  : ip.payload.size() >= net::kUdpHeaderSize;
   }
-  if (ip.payload.size() < kTcpHeaderSize) return false;
-  const std::size_t size = std::size_t{ip.payload[kTcpOffsetAt]} / 16 * 4;
-  return size >= kTcpHeaderSize && (!whole || size <= ip.payload.size());
+  const std::optional<std::size_t> size = net::tcp_header_size(ip.payload);
+  return size && (!whole || *size <= ip.payload.size());
 }
 
 // The address and port, as the UDP and TCP checksums cover them.
@@ -72,10 +66,10 @@ void rewrite_ports(std::span<std::uint8_t> header, Side from, const Transit& pac
   const bool tcp = packet.protocol == net::IpProtocol::tcp;
   const net::Endpoint& before = from == Side::inside ? packet.source : packet.destination;
   write_be<2>(header, from == Side::inside ? 0 : 2, after.port);
-  const std::uint16_t old = read_be<2>(header, tcp ? kTcpChecksumAt : net::kUdpChecksumAt);
+  const std::uint16_t old = read_be<2>(header, tcp ? net::kTcpChecksumAt : net::kUdpChecksumAt);
   const std::uint16_t checksum = net::update_checksum(old, checksummed(before), checksummed(after));
   if (tcp) {
-    write_be<2>(header, kTcpChecksumAt, checksum);
+    write_be<2>(header, net::kTcpChecksumAt, checksum);
   } else if (old != 0) {  // Or the sender made none.
     net::write_udp_checksum(header, checksum);
   }
@@ -159,7 +153,7 @@ Verdict Device::translate(Side from, const net::IpView& ip, Bytes& packet) {
   const Transit transit{ip.header.protocol,
                         {ip.header.source, read_be<2>(ip.payload, 0)},
                         {ip.header.destination, read_be<2>(ip.payload, 2)},
-                        tcp ? ip.payload[kTcpFlagsAt] : std::uint8_t{0}};
+                        tcp ? ip.payload[net::kTcpFlagsAt] : std::uint8_t{0}};
 
   const bool outbound = from == Side::inside;
   const auto mapped = outbound ? table_.outbound(transit, output_.paired_position(ip.header.source))

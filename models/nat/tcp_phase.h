@@ -3,35 +3,33 @@
 #include <cstdint>
 
 #include "models/nat/side.h"
+#include "models/net/tcp.h"
 
 namespace imsreg::nat {
 
 // How far a TCP connection has got, as far as the flags of its segments show (RFC 5382 5).
 class TcpPhase {
  public:
-  static constexpr std::uint8_t kFin = 0x01;
-  static constexpr std::uint8_t kSyn = 0x02;
-  static constexpr std::uint8_t kRst = 0x04;
-  static constexpr std::uint8_t kAck = 0x10;
-
   static constexpr bool opens(std::uint8_t flags) {
-    return (flags & (kFin | kSyn | kRst | kAck)) == kSyn;
+    return (flags & (Header::kFin | Header::kSyn | Header::kRst | Header::kAck)) == Header::kSyn;
   }
 
   void see(Side from, std::uint8_t flags) {
     // The same ports may serve a new connection.
     if (closing() && opens(flags)) *this = {};
     const std::uint8_t side = from == Side::inside ? 1 : 2;
-    if ((flags & kAck) != 0) acknowledged_ |= side;
-    if ((flags & kFin) != 0) finished_ |= side;
+    if ((flags & Header::kAck) != 0) acknowledged_ |= side;
+    if ((flags & Header::kFin) != 0) finished_ |= side;
     // The RFC leaves a reset open. Here it counts as a FIN each way.
-    if ((flags & kRst) != 0) finished_ = kBothSides;
+    if ((flags & Header::kRst) != 0) finished_ = kBothSides;
   }
 
   [[nodiscard]] bool established() const { return acknowledged_ == kBothSides && !closing(); }
   [[nodiscard]] bool closing() const { return finished_ == kBothSides; }
 
  private:
+  using Header = net::TcpHeader;
+
   static constexpr std::uint8_t kBothSides = 3;
 
   // A bit for each side.

@@ -6,7 +6,7 @@
 namespace imsreg::net {
 namespace {
 
-constexpr std::size_t kTcpChecksumAt = 16;
+constexpr std::size_t kDataOffsetAt = 12;
 
 constexpr std::uint8_t kEndOfOptions = 0;
 constexpr std::uint8_t kNoOperation = 1;
@@ -39,18 +39,20 @@ bool read_options(ByteView options, TcpHeader& header) {
 
 }  // namespace
 
-std::optional<TcpView> parse_tcp(ByteView segment) {
+std::optional<std::size_t> tcp_header_size(ByteView segment) {
   if (segment.size() < kTcpHeaderSize) return std::nullopt;
-  const std::size_t size = std::size_t{segment[12]} / 16 * 4;
-  if (size < kTcpHeaderSize || size > segment.size()) return std::nullopt;
-  TcpHeader header{read_be<2>(segment, 0),
-                   read_be<2>(segment, 2),
-                   read_be<4>(segment, 4),
-                   read_be<4>(segment, 8),
-                   segment[13],
-                   read_be<2>(segment, 14)};
-  if (!read_options(segment.first(size).subspan(kTcpHeaderSize), header)) return std::nullopt;
-  return TcpView{header, segment.subspan(size)};
+  const std::size_t size = std::size_t{segment[kDataOffsetAt]} / 16 * 4;
+  if (size < kTcpHeaderSize) return std::nullopt;
+  return size;
+}
+
+std::optional<TcpView> parse_tcp(ByteView segment) {
+  const std::optional<std::size_t> size = tcp_header_size(segment);
+  if (!size || *size > segment.size()) return std::nullopt;
+  TcpHeader header{read_be<2>(segment, 0), read_be<2>(segment, 2), read_be<4>(segment, 4),
+                   read_be<4>(segment, 8), segment[kTcpFlagsAt],   read_be<2>(segment, 14)};
+  if (!read_options(segment.first(*size).subspan(kTcpHeaderSize), header)) return std::nullopt;
+  return TcpView{header, segment.subspan(*size)};
 }
 
 bool tcp_checksum_ok(const Address& source, const Address& destination, ByteView segment) {
@@ -66,7 +68,7 @@ Bytes make_tcp_segment(const Address& source, const Address& destination, const 
   write_be<2>(segment, 2, header.destination_port);
   write_be<4>(segment, 4, header.sequence);
   write_be<4>(segment, 8, header.acknowledgment);
-  segment[13] = header.flags;
+  segment[kTcpFlagsAt] = header.flags;
   write_be<2>(segment, 14, header.window);
   if (header.timestamps) {
     append(segment, Octets<2>{kTimestamps, kTimestampsSize});
@@ -77,7 +79,7 @@ Bytes make_tcp_segment(const Address& source, const Address& destination, const 
     append(segment, Octets<3>{kWindowScale, kWindowScaleSize, *header.window_scale});
   }
   segment.resize((segment.size() + 3) / 4 * 4, kEndOfOptions);
-  segment[12] = static_cast<std::uint8_t>(segment.size() / 4 * 16);
+  segment[kDataOffsetAt] = static_cast<std::uint8_t>(segment.size() / 4 * 16);
   append(segment, payload);
   write_tcp_checksum(source, destination, segment);
   return segment;

@@ -10,6 +10,8 @@
 namespace imsreg::net {
 
 inline constexpr std::size_t kTcpHeaderSize = 20;  // Without options.
+inline constexpr std::size_t kTcpFlagsAt = 13;
+inline constexpr std::size_t kTcpChecksumAt = 16;
 
 struct TcpHeader {
   static constexpr std::uint8_t kFin = 0x01;
@@ -43,6 +45,8 @@ struct TcpView {
   ByteView payload;  // Points into the segment.
 };
 
+// With its options, by the data offset. Nothing if that, or the segment, is below the fixed part.
+std::optional<std::size_t> tcp_header_size(ByteView segment);
 // Nothing for a wrong data offset or option length. The checksum is not looked at.
 std::optional<TcpView> parse_tcp(ByteView segment);
 bool tcp_checksum_ok(const Address& source, const Address& destination, ByteView segment);
