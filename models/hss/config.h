@@ -7,6 +7,7 @@
 
 #include "models/aka/usim.h"
 #include "models/base/time.h"
+#include "models/host/security.h"
 
 namespace imsreg::hss {
 
@@ -19,6 +20,10 @@ struct PublicIdentity {
 
 // One subscriber, as provisioned.
 struct Subscription {
+  SecurityList security{Security::aka};  // What the HSS holds data for.
+  bool sim_card = false;                 // A SIM cannot run IMS AKA.
+  std::string password;                  // Of SIP digest.
+  std::vector<std::string> lines;        // Of NASS-IMS bundled authentication.
   aka::Secret secret;
   Octets<2> amf{0x80, 0x00};
   std::uint64_t sqn = 0;  // Of the first vector.

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "models/host/security.h"
 #include "models/ipsec/rules.h"
 #include "models/ipsec/suite.h"
 #include "models/net/address.h"
@@ -20,6 +21,7 @@ struct Config {
   bool spread = false;              // Each user has an order of its own instead.
   sip::TimerTable timers;
   ipsec::Rules rules;
+  SecurityList security = every_security();
   std::vector<ipsec::Suite> algorithms;  // In order of preference.
   bool subscribe = true;
   Duration keep{};                 // The Via `keep` value; zero leaves the rate to the UE.

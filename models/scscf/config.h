@@ -3,6 +3,7 @@
 #include <optional>
 #include <string>
 
+#include "models/host/security.h"
 #include "models/sip/carrier.h"
 #include "models/sip/timers.h"
 
@@ -14,13 +15,16 @@ struct Config {
   std::string hss;  // Host name.
   sip::TimerTable timers;
   sip::Carrier core_transport = sip::Carrier::udp;
+  SecurityList security = every_security();
   Duration max_expires = 3600s;
   Duration min_expires = 60s;
   Duration expires_jitter{};  // Each grant is shorter by a random time up to this.
   // The age of the last authentication from which a refresh is challenged. Zero is always; none
   // is never.
   std::optional<Duration> reauthenticate;
-  bool qop = true;  // Whether the challenge offers qop="auth".
+  bool qop = true;               // Whether the challenge offers qop="auth".
+  Duration nonce_lifetime = 2h;  // Of SIP digest. An answer to an older nonce is stale.
+  bool nextnonce = false;        // Whether each 200 of SIP digest brings a new nonce.
   // What is left of a registration when the network asks for re-authentication (5.4.1.6).
   Duration shortened_expires = 60s;
   Duration max_subscription_expires = 600000s;

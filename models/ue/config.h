@@ -6,6 +6,7 @@
 
 #include "models/aka/usim.h"
 #include "models/base/stored_text.h"
+#include "models/host/security.h"
 #include "models/ipsec/rules.h"
 #include "models/ipsec/suite.h"
 #include "models/net/address.h"
@@ -35,6 +36,8 @@ struct Config {
   bool spread = false;              // Each member has an order of its own instead.
   sip::TimerTable timers;
   ipsec::Rules rules;
+  SecurityList security{Security::aka};
+  bool sim_card = false;  // It has a SIM, which cannot run IMS AKA, in place of a USIM (D.6).
   Access access = Access::cellular;
   bool subscribe = true;
   sip::Carrier transport = sip::Carrier::udp;
@@ -56,7 +59,10 @@ struct Config {
 
 // What differs between members.
 struct Member {
+  // With GIBA it is derived from the IMSI, and `sip:` before it gives the temporary public
+  // identity.
   StoredText impi;
+  StoredText password;                 // Only with SIP digest.
   std::vector<StoredText> identities;  // The IMPUs that it registers, in order. Never empty.
   net::Address address;
   aka::Usim usim;

@@ -38,12 +38,45 @@ std::uint64_t next_sqn(const Card& card) {
 
 std::optional<NodeId> ue_with(const Directory& directory, std::string_view impi) {
   const std::size_t at = impi.find('@');
+  if (const auto member = find_member_by_imsi(directory.scenario(), impi.substr(0, at))) {
+    const UeGroup& group = directory.scenario().ues[member->group];
+    if (member_impi(directory.scenario(), group, member->index) != impi) return std::nullopt;
+    return (*directory.find(group.name))[member->index];
+  }
   const auto named = directory.find(impi.substr(0, at));
   if (!named || named->role != Role::ue || named->count != 1 || at == std::string_view::npos ||
       !iequals(impi.substr(at + 1), directory.scenario().domain)) {
     return std::nullopt;
   }
   return (*named)[0];
+}
+
+std::string password(const Directory& directory, NodeId ue, std::string_view pattern) {
+  if (pattern.empty()) return to_hex(draw_block(draws(directory, ue).fork("password")));
+  return expand_identity(pattern, directory.group(ue), directory.member(ue).index);
+}
+
+// What the mechanisms other than IMS AKA need.
+void add_credentials(const Directory& directory, NodeId ue, hss::Subscription& subscription) {
+  const UeGroup& group = directory.group(ue);
+  const SubscriptionRecord& record = group.subscription;
+  const std::uint32_t index = directory.member(ue).index;
+  if (includes_digest(record.security)) {
+    subscription.password =
+        password(directory, ue, record.password.empty() ? group.password : record.password);
+  }
+  if (includes(record.security, Security::nass)) {
+    for (const std::string& line : record.lines) {
+      subscription.lines.push_back(expand_identity(line, group, index));
+    }
+  }
+  if (group.first_msin == 0) return;
+  // D.2 NOTE 2: the temporary public identity registers the first implicit set, and is barred.
+  const std::uint32_t set = subscription.identities.front().implicit_set;
+  subscription.identities.push_back(
+      {.uri = cat("sip:", member_impi(directory.scenario(), group, index)),
+       .barred = true,
+       .implicit_set = set});
 }
 
 std::optional<Duration> keepalive_interval(const Directory& directory, NodeId ue) {
@@ -81,6 +114,9 @@ ue::Member make_member(const Directory& directory, NodeId ue) {
       .keepalive_interval = keepalive_interval(directory, ue),
       .fqdn = expand_identity(group.fqdn, group, index),
   };
+  if (includes_digest(group.model.security)) {
+    member.password = password(directory, ue, group.password);
+  }
   for (const std::string& pattern : group.identities) {
     member.identities.emplace_back(expand_identity(pattern, group, index));
   }
@@ -116,6 +152,8 @@ std::optional<hss::Subscription> Subscribers::find(std::string_view impi) const 
   const SubscriptionRecord& record = group.subscription;
   if (!record.provisioned) return std::nullopt;
   hss::Subscription subscription{
+      .security = record.security,
+      .sim_card = group.model.sim_card,
       .secret = secret(directory_, ue, record.k ? record.k : group.usim.k),
       .amf = record.amf,
       .sqn = record.sqn.value_or(next_sqn(group.usim)),
@@ -128,6 +166,7 @@ std::optional<hss::Subscription> Subscribers::find(std::string_view impi) const 
   for (hss::PublicIdentity& identity : subscription.identities) {
     identity.uri = expand_identity(identity.uri, group, directory_.member(ue).index);
   }
+  add_credentials(directory_, ue, subscription);
   return subscription;
 }
 

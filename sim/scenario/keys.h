@@ -34,7 +34,8 @@ ParameterPtr rule_keys(RuleSet& rules);
 // The rules in force at a node. Its `own`, if they have no base, become `common` with their
 // changes.
 ipsec::Rules settle_rules(std::optional<RuleSet>& own, RuleSet common);
-void add_security_key(Keys& keys, std::string_view help);
+ParameterPtr security_list(SecurityList& target);
+ParameterPtr ip_address(net::Address& address);
 void add_algorithms_key(Keys& keys, std::vector<ipsec::Suite>& algorithms,
                         const std::vector<ipsec::Suite>& defaults, std::string_view help);
 ParameterPtr carrier(sip::Carrier& target);

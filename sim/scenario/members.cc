@@ -5,6 +5,17 @@
 #include "models/base/text.h"
 
 namespace imsreg::sim {
+namespace {
+
+constexpr std::string_view kTestNetwork = "00101";  // MCC and MNC.
+constexpr std::size_t kMsinDigits = 10;
+
+std::string imsi_of(std::uint32_t msin) {
+  const std::string digits = cat(msin);
+  return cat(kTestNetwork, std::string(kMsinDigits - digits.size(), '0'), digits);
+}
+
+}  // namespace
 
 std::string member_name(const UeGroup& group, std::uint32_t index) {
   return group.count == 1 ? group.name : cat(group.name, '-', member_number(index));
@@ -57,7 +68,23 @@ std::string expand_identity(std::string_view pattern, const UeGroup& group, std:
 }
 
 std::string member_impi(const Scenario& scenario, const UeGroup& group, std::uint32_t index) {
-  return cat(member_name(group, index), '@', scenario.domain);
+  return cat(group.first_msin == 0 ? member_name(group, index) : imsi_of(group.first_msin + index),
+             '@', scenario.domain);
+}
+
+std::optional<MemberId> find_member_by_imsi(const Scenario& scenario, std::string_view imsi) {
+  if (imsi.size() != kTestNetwork.size() + kMsinDigits || !imsi.starts_with(kTestNetwork)) {
+    return std::nullopt;
+  }
+  const auto msin = parse_number<std::uint32_t>(imsi.substr(kTestNetwork.size()));
+  for (std::size_t i = 0; msin && i < scenario.ues.size(); ++i) {
+    const UeGroup& group = scenario.ues[i];
+    if (group.first_msin != 0 && *msin >= group.first_msin &&
+        *msin - group.first_msin < group.count) {
+      return MemberId{i, *msin - group.first_msin};
+    }
+  }
+  return std::nullopt;
 }
 
 std::optional<MemberId> find_member_by_impi(const Scenario& scenario, std::string_view impi) {
@@ -65,6 +92,7 @@ std::optional<MemberId> find_member_by_impi(const Scenario& scenario, std::strin
   if (at == std::string_view::npos || !iequals(impi.substr(at + 1), scenario.domain)) {
     return std::nullopt;
   }
+  if (const auto member = find_member_by_imsi(scenario, impi.substr(0, at))) return member;
   return find_member(scenario, impi.substr(0, at));
 }
 

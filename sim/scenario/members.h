@@ -48,9 +48,10 @@ std::optional<MemberRange> find_members(const Scenario& scenario, std::string_vi
 // Replaces {name} with the member's name and {n} with its number.
 std::string expand_identity(std::string_view pattern, const UeGroup& group, std::uint32_t index);
 
-// The member's name at the domain.
+// The member's name at the domain; with GIBA, its IMSI (TS 33.203 T.5).
 std::string member_impi(const Scenario& scenario, const UeGroup& group, std::uint32_t index);
 std::optional<MemberId> find_member_by_impi(const Scenario& scenario, std::string_view impi);
+std::optional<MemberId> find_member_by_imsi(const Scenario& scenario, std::string_view imsi);
 
 // A core node's name in lower case with `_` as `-`, then a dot and the domain.
 std::string host_name(std::string_view node, std::string_view domain);

@@ -59,8 +59,6 @@ class IpAddress final : public Parameter {
   net::Address& target_;
 };
 
-ParameterPtr ip_address(net::Address& address) { return std::make_unique<IpAddress>(address); }
-
 ParameterPtr nat_timeout(Distribution& timeout) { return distribution(timeout, {.min = 1ms}); }
 
 void add_nat_timeout_keys(Keys& keys, NatKind& nat) {
@@ -80,6 +78,8 @@ void add_nat_timeout_keys(Keys& keys, NatKind& nat) {
 }
 
 }  // namespace
+
+ParameterPtr ip_address(net::Address& address) { return std::make_unique<IpAddress>(address); }
 
 ParameterPtr nat_keys(NatKind& nat) {
   const Choices dependence{

@@ -92,6 +92,10 @@ class Ends final : public List {
   CoreLink& link_;
 };
 
+ParameterPtr security_word(Security& target) {
+  return choice(target, {{kSecurityNames.begin(), kSecurityNames.end()}});
+}
+
 ParameterPtr flow_timer(Duration& target) { return duration(target, {1s, 24h, true}); }
 ParameterPtr idle_timeout(Duration& target) { return duration(target, {.min = 1s}); }
 ParameterPtr set_count(std::uint32_t& count) { return integer(count, 0, 1'000'000'000); }
@@ -125,7 +129,8 @@ std::unique_ptr<Keys> cscf_keys(Server& node, Bind<Capacity> capacity) {
 ParameterPtr pcscf_keys(PcscfNode& node) {
   pcscf::Config& model = node.model;
   auto keys = cscf_keys(node, pcscf_capacity);
-  add_security_key(*keys, "The ways to authenticate that it allows.");
+  keys->add("security", security_list(model.security),
+            "The ways to authenticate that it allows. Where a REGISTER fits several, the first.");
   keys->add("rules", nullable(node.rules, rule_keys),
             "Its own [rules](#rules). With `null`, the scenario's.");
   keys->add("network", text(model.network, {"a SIP token", 200, token_problem}),
@@ -181,7 +186,7 @@ ParameterPtr icscf_keys(CoreNode<icscf::Config>& node) {
 ParameterPtr scscf_keys(ScscfNode& node) {
   scscf::Config& model = node.model;
   auto keys = cscf_keys(node, scscf_capacity);
-  add_security_key(*keys, "The ways to authenticate that it allows.");
+  keys->add("security", security_list(model.security), "The ways to authenticate that it allows.");
   keys->add("capabilities", capability_list(node.capabilities),
             "What it has, for an I-CSCF to compare with what a subscription needs.");
   keys->add("weight", real(node.weight, 0.001, 1'000'000),
@@ -194,7 +199,11 @@ ParameterPtr scscf_keys(ScscfNode& node) {
             "Each grant is shorter by a random time up to this, but not below `min_expires`.");
   keys->add("reauthenticate", std::make_unique<Reauthentication>(model.reauthenticate),
             "Whether a refresh is challenged, or from what age of the last authentication.");
-  keys->add("qop", boolean(model.qop), "Whether its challenge offers qop=\"auth\".");
+  keys->add("qop", boolean(model.qop), "Whether its IMS AKA challenge offers qop=\"auth\".");
+  keys->add("nonce_lifetime", duration(model.nonce_lifetime, {.min = 1s}),
+            "How long a nonce of SIP digest may be used. After that it is stale.");
+  keys->add("nextnonce", boolean(model.nextnonce),
+            "Whether each 200 that follows a SIP digest response gives the UE a new nonce.");
   keys->add("shortened_expires", duration(model.shortened_expires, kExpiry),
             "What is left of a registration after `network_reauthenticate`.");
   keys->add("max_subscription_expires", duration(model.max_subscription_expires, kExpiry),
@@ -236,8 +245,8 @@ void add_link_keys(Keys& keys, Link& link, Duration default_delay) {
            "The largest IP packet, in bytes. A larger one is fragmented.");
 }
 
-void add_security_key(Keys& keys, std::string_view help) {
-  keys.add("security", only_in_list({{"aka"}, {"digest", "digest-tls", "giba", "nass"}}), help);
+ParameterPtr security_list(SecurityList& target) {
+  return list(target, security_word, {1, kSecurityNames.size(), true});
 }
 
 void add_algorithms_key(Keys& keys, std::vector<ipsec::Suite>& algorithms,

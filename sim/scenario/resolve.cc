@@ -59,7 +59,12 @@ void derive_defaults(Scenario& scenario) {
   list_members(scenario.scscfs, "scscfs");
   scenario.domain = lower_case(scenario.domain);
   if (scenario.record.interval == 0s) scenario.record.interval = usual_interval(scenario.duration);
+  std::uint32_t next_msin = 1;
   for (UeGroup& group : scenario.ues) {
+    if (includes(group.model.security, Security::giba)) {
+      group.first_msin = next_msin;
+      next_msin += group.count;
+    }
     if (group.pcscfs.empty()) {
       const std::size_t wanted = group.model.spread ? kMaxCoreNodes : group.model.flows;
       const std::size_t count = std::min(wanted, scenario.pcscfs.size());

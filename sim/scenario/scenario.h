@@ -47,6 +47,10 @@ struct Card {
 // The HSS's record. What is absent agrees with the card.
 struct SubscriptionRecord {
   bool provisioned = true;
+  SecurityList security;                // Never empty.
+  std::string password;                 // A pattern; empty for the UE's.
+  std::vector<std::string> lines;       // Patterns. Never empty.
+  std::optional<net::Address> address;  // What the bearer reports in place of the UE's own.
   std::optional<Octets<16>> k;
   Octets<2> amf{0x80, 0x00};
   std::optional<std::uint64_t> sqn;
@@ -88,6 +92,11 @@ struct UeGroup {
   // The IMPUs that a member registers. In a pattern, {name} stands for the member's name and {n}
   // for its number. A member's IMPI is its name at the domain.
   std::vector<std::string> identities;
+  // The number in its first member's IMSI. Only UEs with GIBA have one, and their IMPI is the IMSI
+  // at the domain.
+  std::uint32_t first_msin = 0;
+  std::string password;              // A pattern; empty for one that is derived from the seed.
+  std::string line = "line-{name}";  // A pattern; empty if the location function knows of none.
   Card usim;
   SubscriptionRecord subscription;
   std::optional<RuleSet> rules;  // Its own, if any. Those in force are in `model`.

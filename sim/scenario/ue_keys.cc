@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "models/base/text.h"
 #include "sim/scenario/keys.h"
 #include "sim/scenario/numbers.h"
@@ -115,8 +117,36 @@ ParameterPtr public_identity_keys(hss::PublicIdentity& identity) {
   return keys;
 }
 
+ParameterPtr password_pattern(std::string& password) {
+  return text(password, {.max_bytes = 200, .or_null = true});
+}
+
+// It goes into a quoted string of P-Access-Network-Info.
+std::string line_problem(std::string_view line) {
+  const bool plain = std::all_of(line.begin(), line.end(), [](char c) {
+    return c >= ' ' && c <= '~' && c != '"' && c != '\\';
+  });
+  if (plain && !line.empty()) return {};
+  return cat(in_quotes(line), " is not a line identity; use printable ASCII without \" and \\");
+}
+
+ParameterPtr line_pattern(std::string& line) {
+  return text(line, {"a line identity", 200, line_problem});
+}
+
 void add_subscription_keys(Keys& keys, SubscriptionRecord& record) {
   keys.add("provisioned", boolean(record.provisioned), "Whether the HSS knows the user at all.");
+  keys.add("security", security_list(record.security),
+           "The ways to authenticate that the HSS holds data for. Asked to choose, it takes the "
+           "first of `nass` and the two digests.")
+      .derived("the UE's");
+  keys.add("password", password_pattern(record.password),
+           "The password for SIP digest. With `null`, the UE's.");
+  keys.add("lines", list(record.lines, line_pattern, {.min = 1, .max = 16}),
+           "The lines from which NASS-IMS bundled authentication succeeds.")
+      .derived("the UE's `line`, or else `line-{name}`");
+  keys.add("address", nullable(record.address, ip_address),
+           "The address that the bearer reports to the HSS for GIBA. With `null`, the UE's own.");
   keys.add("k", nullable(record.k, hex_block), "The key. With `null`, the card's.");
   keys.add("amf", hex(record.amf), "The authentication management field of each vector.");
   keys.add("sqn", nullable(record.sqn, sequence_number),
@@ -164,6 +194,9 @@ void settle(UeGroup& group, const Json& given, const Place& place) {
   if (model.flows > 1 && !model.outbound) {
     place.key("flows").refuse("several flows need outbound; set outbound to true, or flows to 1");
   }
+  SubscriptionRecord& record = group.subscription;
+  if (record.security.empty()) record.security = model.security;
+  if (record.lines.empty()) record.lines = {group.line.empty() ? UeGroup().line : group.line};
   if (group.ip == 6) check_ipv6(group, place);
   check_protected_ports(model, place.key("ipsec").key("port_range"));
   if (model.keepalive != ue::KeepaliveMethod::crlf) return;
@@ -188,7 +221,16 @@ ParameterPtr ue_keys(UeGroup& group) {
             "How many UEs. With more than one, they are `NAME-1`, `NAME-2`, ...");
   keys->add("start", distribution(group.start, {}), "When the UE first registers.")
       .by_default(R"("1s")");
-  add_security_key(*keys, "The ways to authenticate, in order of preference.");
+  keys->add("security", security_list(model.security),
+            "The ways to authenticate, in order of preference.");
+  keys->add("password", password_pattern(group.password),
+            "Its password for SIP digest. `{name}` and `{n}` may stand in it. With `null`, each "
+            "UE's is derived from the seed.");
+  keys->add("line", text(group.line, {"a line identity", 200, line_problem, {}, true}),
+            "The line that it is attached to, for NASS-IMS bundled authentication. `{name}` and "
+            "`{n}` may stand in it. With `null`, the location function has no record of the UE.");
+  keys->add("card", choice(model.sim_card, {{"usim", "sim"}}),
+            "The kind of its card. With a `sim`, the HSS has no vectors for IMS AKA.");
   keys->add("rules", nullable(group.rules, rule_keys),
             "Its own [rules](#rules). With `null`, the scenario's.");
   keys->add("access", choice(model.access, {{"cellular", "fixed", "nass"}}),

@@ -217,26 +217,6 @@ class OnlyNumber final : public Parameter {
   std::string_view others_;
 };
 
-// A list that can hold only one word, so that it needs no storage.
-class OnlyList final : public List {
- public:
-  explicit OnlyList(Choices choices)
-      : List({.min = 1,
-              .max = choices.names.size() + choices.missing_features.size(),
-              .distinct = true}),
-        choices_(std::move(choices)) {}
-
-  [[nodiscard]] std::string describe() const override { return cat('`', one_line(write()), '`'); }
-
- private:
-  [[nodiscard]] std::size_t size() const override { return 1; }
-  void reset(std::size_t /*size*/) override {}
-  [[nodiscard]] ParameterPtr bind(std::size_t /*index*/) const override { return only(choices_); }
-  [[nodiscard]] ParameterPtr bind_sample() const override { return only(choices_); }
-
-  Choices choices_;
-};
-
 }  // namespace
 
 ParameterPtr boolean(bool& target) { return std::make_unique<Boolean>(target); }
@@ -288,10 +268,6 @@ ParameterPtr word_or_null(std::string& target, Choices choices) {
 ParameterPtr only(Choices choices) {
   return choice(
       std::move(choices), [] { return 0; }, [](std::size_t /*index*/) {});
-}
-
-ParameterPtr only_in_list(Choices choices) {
-  return std::make_unique<OnlyList>(std::move(choices));
 }
 
 ParameterPtr only_number(std::uint64_t value, std::string_view others) {

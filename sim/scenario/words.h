@@ -62,7 +62,6 @@ ParameterPtr word_or_null(std::string& target, Choices choices);
 // Keys that have one value for now, and so are stored nowhere. `others` names what any other number
 // would ask for.
 ParameterPtr only(Choices choices);
-ParameterPtr only_in_list(Choices choices);
 ParameterPtr only_number(std::uint64_t value, std::string_view others);
 
 }  // namespace imsreg::sim::reading
