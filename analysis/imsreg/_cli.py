@@ -189,8 +189,8 @@ def explore(
         list[str] | None,
         typer.Option(
             metavar="ROLE",
-            help="Count restarts as faults: nat, ue, pcscf, icscf, scscf, hss or all. "
-            "May be repeated.",
+            help="Count restarts as faults: nat, ue, pcscf, icscf, scscf, hss, ibcf, slf, clf, as, "
+            "agw, ggsn or all. May be repeated.",
         ),
     ] = None,
     ue: Annotated[

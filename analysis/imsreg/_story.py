@@ -13,6 +13,7 @@ _CSCFS = {"pcscf": "P-CSCF", "icscf": "I-CSCF", "scscf": "S-CSCF"}
 # The words of a step's name that are not written in lower case.
 _SPELLINGS = {
     **{word: word.upper() for word in ("f", "hss", "mac", "nat", "sa", "sqn", "ue")},
+    **{word: word.upper() for word in ("agw", "clf", "ggsn", "ibcf", "slf")},
     "cx": "Cx",
     **_CSCFS,
     "keepalive": "keep-alive",

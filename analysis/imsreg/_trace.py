@@ -14,7 +14,21 @@ Sink = Callable[[bytes], object]
 
 _MAX_BYTES = 96_000_000  # Of each file.
 _TAIL_BYTES = 4_000_000
-_ROLES = ("ue", "nat", "pcscf", "ibcf", "icscf", "scscf", "other", "hss")
+_ROLES = (
+    "ue",
+    "nat",
+    "pcscf",
+    "clf",
+    "agw",
+    "ibcf",
+    "icscf",
+    "scscf",
+    "as",
+    "other",
+    "slf",
+    "hss",
+    "ggsn",
+)
 # Most details are passed on unread, which saves most of the time.
 _HEAD = re.compile(rb'\{"kind": ?"(\w+)", ?"line": ?(\d+)[,}]')
 

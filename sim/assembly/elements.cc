@@ -4,21 +4,21 @@
 #include <functional>
 #include <utility>
 
+#include "models/agw/access_gateway.h"
+#include "models/as/application_server.h"
+#include "models/clf/clf.h"
+#include "models/ggsn/ggsn.h"
 #include "models/hss/hss.h"
+#include "models/ibcf/ibcf.h"
 #include "models/icscf/icscf.h"
 #include "models/pcscf/pcscf.h"
 #include "models/scscf/scscf.h"
+#include "models/slf/slf.h"
 #include "models/ue/ue.h"
+#include "sim/assembly/subscriber_location.h"
 
 namespace imsreg::sim {
 namespace {
-
-const Server& server_of(const Scenario& scenario, NodeId node) {
-  if (node.role == Role::pcscf) return scenario.pcscfs[node.index];
-  if (node.role == Role::icscf) return scenario.icscfs[node.index];
-  if (node.role == Role::scscf) return scenario.scscfs[node.index];
-  return scenario.hss[node.index];
-}
 
 bool needs_power(Action action) {
   return action != Action::power_on && action != Action::probe &&
@@ -60,21 +60,47 @@ Elements::Elements(Context& context, Fabric& fabric)
         ues_[i].emplace(host, directory.group(ues[i]).model, make_member(directory, ues[i])));
   }
   for (const NodeId node : directory.core()) {
-    const net::Address address = directory.address(node);
-    if (node.role == Role::pcscf) {
-      pcscfs_.push_back(build<pcscf::Pcscf>(node, scenario.pcscfs[node.index].model,
-                                            pcscf::Addresses{address, directory.address6(node)},
-                                            options_policy(directory)));
-    } else if (node.role == Role::icscf) {
-      icscfs_.push_back(build<icscf::Icscf>(node, scenario.icscfs[node.index].model, address));
-    } else if (node.role == Role::scscf) {
-      scscfs_.push_back(build<scscf::Scscf>(node, scenario.scscfs[node.index].model, address));
-    } else {
-      hss_ = build<hss::Hss>(node, scenario.hss[node.index].model, address, subscribers_);
-    }
-    if (const auto& capacity = server_of(scenario, node).capacity) {
+    add_core(node);
+    if (const auto& capacity = directory.server(node).capacity) {
       fabric.element_host(node).limit_to(*capacity);
     }
+  }
+}
+
+void Elements::add_core(NodeId node) {
+  const Directory& directory = context_.directory;
+  const Scenario& scenario = directory.scenario();
+  const net::Address address = directory.address(node);
+  const std::uint32_t i = node.index;
+  switch (node.role) {
+    case Role::pcscf:
+      return pcscfs_.push_back(build<pcscf::Pcscf>(
+          node, scenario.pcscfs[i].model, pcscf::Addresses{address, directory.address6(node)},
+          options_policy(directory)));
+    case Role::clf:
+      return others_.push_back(build<clf::Clf>(node, scenario.clfs[i].model, address));
+    case Role::agw:
+      return others_.push_back(
+          build<agw::AccessGateway>(node, scenario.access_gateways[i].model, address));
+    case Role::ibcf:
+      return others_.push_back(build<ibcf::Ibcf>(node, scenario.ibcfs[i].model, address));
+    case Role::icscf:
+      return others_.push_back(build<icscf::Icscf>(node, scenario.icscfs[i].model, address));
+    case Role::scscf:
+      return scscfs_.push_back(build<scscf::Scscf>(node, scenario.scscfs[i].model, address));
+    case Role::as:
+      return others_.push_back(
+          build<as::ApplicationServer>(node, scenario.application_servers[i].model, address));
+    case Role::slf:
+      return others_.push_back(build<slf::Slf>(node, scenario.slfs[i].model, address));
+    case Role::hss:
+      return hss_.push_back(build<hss::Hss>(node, scenario.hss[i].model, address, subscribers_));
+    case Role::ggsn:
+      return others_.push_back(build<ggsn::Ggsn>(node, scenario.ggsns[i].model, address));
+    case Role::ue:
+    case Role::nat:
+    case Role::router:
+      return;
   }
 }
 
@@ -192,8 +218,9 @@ void Elements::apply_in_network(const ScheduledEvent& event, NodeId ue) {
       member_impi(directory.scenario(), directory.group(ue), directory.member(ue).index);
   bool served = false;
   if (event.action == Action::network_deregister && event.by_hss) {
-    const SubjectScope scope(fabric_.host(kHss), subject_of(ue));
-    served = hss_->deregister(impi, event.deactivated);
+    const NodeId hss = hss_of(directory, ue);
+    const SubjectScope scope(fabric_.host(hss), subject_of(ue));
+    served = hss_[hss.index]->deregister(impi, event.deactivated);
   } else {
     // An S-CSCF that was replaced while it was down may still hold a binding, so order matters.
     const std::size_t first = context_.registrars.empty() ? 0 : context_.registrars[ue.index];

@@ -46,6 +46,7 @@ class Elements {
  private:
   template <typename Model, typename... Arguments>
   std::unique_ptr<Model> build(NodeId node, Arguments&&... arguments);
+  void add_core(NodeId node);
 
   // An entry of the scenario's events.
   struct Pending {
@@ -69,9 +70,9 @@ class Elements {
   Subscribers subscribers_;
   std::vector<std::optional<ue::Ue>> ues_;  // They cannot be moved, so each is made in its place.
   std::vector<std::unique_ptr<pcscf::Pcscf>> pcscfs_;
-  std::vector<std::unique_ptr<Element>> icscfs_;
   std::vector<std::unique_ptr<scscf::Scscf>> scscfs_;
-  std::unique_ptr<hss::Hss> hss_;
+  std::vector<std::unique_ptr<hss::Hss>> hss_;
+  std::vector<std::unique_ptr<Element>> others_;  // Those that no event or observer asks.
   std::vector<Pending> events_;
   std::vector<bool> off_;  // For each UE; empty until one loses its power.
 };

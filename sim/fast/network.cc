@@ -62,9 +62,10 @@ Network::Network(Context& context, EventScheduler& scheduler)
     }
     if (!is_core(role)) context.prefetcher.add(role, nodes);
   };
-  for (const Role role : {Role::pcscf, Role::icscf, Role::scscf, Role::hss, Role::ue}) {
-    populate(end_points_.at(static_cast<std::size_t>(role)), role);
+  for (const CoreKind& kind : kCoreKinds) {
+    populate(end_points_.at(static_cast<std::size_t>(kind.role)), kind.role);
   }
+  populate(end_points_.at(static_cast<std::size_t>(Role::ue)), Role::ue);
   populate(nats_, Role::nat);
   scheduler.schedule(Time::zero(), [this] { start(); });
 }

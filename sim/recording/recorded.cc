@@ -36,7 +36,9 @@ Recorded::Recorded(const Directory& directory) : directory_(directory) {
       ranges.push_back({Role::nat, first->index, last->index - first->index + 1});
     }
   }
-  for (const Role role : kCoreRoles) ranges.push_back(directory.all(role));
+  for (const CoreKind& kind : kCoreKinds) {
+    if (directory.all(kind.role).count > 0) ranges.push_back(directory.all(kind.role));
+  }
   std::sort(ranges.begin(), ranges.end(),
             [](const NodeRange& a, const NodeRange& b) { return a[0] < b[0]; });
   for (const NodeRange& range : ranges) {

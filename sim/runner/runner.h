@@ -26,7 +26,7 @@ struct RunResult {
   std::vector<std::string> warnings;
   // For drawing a ladder: the recorded UEs, their NAT devices, then the core nodes.
   // [{"name": "alice", "role": "ue", "nat": "home"}, {"name": "home", "role": "nat"}, ...]
-  // The roles are ue, nat, pcscf, icscf, scscf and hss. Only a UE has "nat", null if it has none.
+  // The roles are those of sim/scenario/roles.h. Only a UE has "nat", null if it has none.
   std::string nodes_json;
 };
 

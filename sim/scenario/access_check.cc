@@ -17,13 +17,9 @@ using HostOwners = std::map<std::string, std::string>;
 
 HostOwners core_hosts(const Scenario& scenario) {
   HostOwners hosts;
-  const auto add = [&](const auto& nodes) {
+  for_each_core_list(scenario, [&](const CoreKind& /*kind*/, const auto& nodes) {
     for (const auto& node : nodes) hosts.emplace(host_name(node.name, scenario.domain), node.name);
-  };
-  add(scenario.pcscfs);
-  add(scenario.icscfs);
-  add(scenario.scscfs);
-  add(scenario.hss);
+  });
   return hosts;
 }
 

@@ -16,14 +16,14 @@ namespace imsreg::sim::reading {
 namespace {
 
 // Sets of roles.
-constexpr unsigned kUe = 1;
-constexpr unsigned kNat = 2;
-constexpr unsigned kPcscf = 4;
-constexpr unsigned kIcscf = 8;
-constexpr unsigned kScscf = 16;
-constexpr unsigned kHss = 32;
-constexpr unsigned kCore = kPcscf | kIcscf | kScscf | kHss;
-constexpr unsigned kAny = kUe | kNat | kCore;
+constexpr unsigned only(Role role) { return 1U << static_cast<unsigned>(role); }
+constexpr unsigned kUe = only(Role::ue);
+constexpr unsigned kNat = only(Role::nat);
+constexpr unsigned kPcscf = only(Role::pcscf);
+constexpr unsigned kIcscf = only(Role::icscf);
+constexpr unsigned kScscf = only(Role::scscf);
+constexpr unsigned kAny = only(Role::router) - 1;
+constexpr unsigned kCore = kAny & ~(kUe | kNat);
 
 struct Node {
   std::string_view name;
@@ -37,10 +37,13 @@ struct Node {
 class Directory {
  public:
   explicit Directory(const Scenario& scenario) {
-    add_all(scenario.pcscfs, "pcscfs", kPcscf, "a P-CSCF");
-    add_all(scenario.icscfs, "icscfs", kIcscf, "an I-CSCF");
-    add_all(scenario.scscfs, "scscfs", kScscf, "an S-CSCF");
-    add_all(scenario.hss, "hss", kHss, "the HSS");
+    for_each_core_list(scenario, [&](const CoreKind& kind, const auto& nodes) {
+      const bool the_hss = kind.role == Role::hss && nodes.size() == 1;
+      for (std::size_t i = 0; i < nodes.size(); ++i) {
+        add({nodes[i].name, only(kind.role), the_hss ? "the HSS" : kind.phrase,
+             Place(std::string(kind.key)).entry(i), 1});
+      }
+    });
     for (std::size_t i = 0; i < scenario.nats.size(); ++i) {
       const NatKind& nat = scenario.nats[i];
       add({nat.name, kNat, "a NAT", Place("nats").entry(i), devices_of(scenario, nat)});
@@ -93,13 +96,6 @@ class Directory {
       if (!nat.behind && other.behind == nat.name) attached += devices_of(scenario, other);
     }
     return (attached + nat.ues_per_device - 1) / nat.ues_per_device;
-  }
-
-  template <typename List>
-  void add_all(const List& nodes, const char* key, unsigned role, std::string_view kind) {
-    for (std::size_t i = 0; i < nodes.size(); ++i) {
-      add({nodes[i].name, role, kind, Place(key).entry(i), 1});
-    }
   }
 
   void add(const Node& node) {
@@ -309,10 +305,11 @@ void check_fault(const Fault& fault, const Directory& directory, const Place& pl
         cat("no message can match, because from and to are the ends of one hop and a UE's ",
             "only peer is its P-CSCF; change one"));
   }
-  if (fault.action == FaultAction::edit && ((from | to) & kHss) != 0) {
-    place.refuse(
-        "no message can match: an edit is for SIP, and the HSS speaks only Diameter; "
-        "change from or to");
+  for (const CoreKind& kind : kCoreKinds) {
+    if (fault.action != FaultAction::edit || kind.speaks_sip) continue;
+    if (((from | to) & only(kind.role)) == 0) continue;
+    place.refuse(cat("no message can match: an edit is for SIP, and ", kind.phrase, " speaks ",
+                     kind.role == Role::agw ? "none" : "only Diameter", "; change from or to"));
   }
 }
 

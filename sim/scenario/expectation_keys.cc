@@ -287,10 +287,10 @@ void check_node_figure(const Scenario& scenario, const NodeFigure& wanted, const
   };
   look_in(scenario.ues, FigureOwner::ue_group);
   look_in(scenario.nats, FigureOwner::nat_kind);
-  look_in(scenario.pcscfs, FigureOwner::pcscf);
-  look_in(scenario.icscfs, FigureOwner::other_core);
-  look_in(scenario.scscfs, FigureOwner::scscf);
-  look_in(scenario.hss, FigureOwner::other_core);
+  for_each_core_list(scenario, [&](const CoreKind& kind, const auto& nodes) {
+    if (kind.role == Role::pcscf) return look_in(nodes, FigureOwner::pcscf);
+    look_in(nodes, kind.role == Role::scscf ? FigureOwner::scscf : FigureOwner::other_core);
+  });
   if (!owner) {
     if (const auto member = find_member(scenario, wanted.node)) {
       place.refuse(cat("figures are kept for a whole group, not for ", in_quotes(wanted.node),

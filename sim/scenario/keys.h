@@ -17,7 +17,13 @@ ParameterPtr dns_keys(DnsRecord& record);
 ParameterPtr pcscf_keys(PcscfNode& node);
 ParameterPtr icscf_keys(CoreNode<icscf::Config>& node);
 ParameterPtr scscf_keys(ScscfNode& node);
-ParameterPtr hss_keys(CoreNode<hss::Config>& node);
+ParameterPtr hss_keys(HssNode& node);
+ParameterPtr ibcf_keys(CoreNode<ibcf::Config>& node);
+ParameterPtr slf_keys(CoreNode<slf::Config>& node);
+ParameterPtr ggsn_keys(CoreNode<ggsn::Config>& node);
+ParameterPtr clf_keys(CoreNode<clf::Config>& node);
+ParameterPtr application_server_keys(CoreNode<as::Config>& node);
+ParameterPtr access_gateway_keys(CoreNode<agw::Config>& node);
 ParameterPtr pcscf_capacity(Capacity& capacity);
 ParameterPtr icscf_capacity(Capacity& capacity);
 ParameterPtr scscf_capacity(Capacity& capacity);
@@ -29,6 +35,10 @@ ParameterPtr expectation_keys(Expectation& expectation);
 
 // What several of them share.
 inline constexpr std::size_t kMaxCoreNodes = kLargestPool;  // Of each kind.
+// A name and a processing delay.
+std::unique_ptr<Keys> core_node_keys(Server& node);
+// The same and a capacity.
+std::unique_ptr<Keys> core_node_keys(Server& node, Bind<Capacity> capacity);
 void add_link_keys(Keys& keys, Link& link, Duration default_delay);
 ParameterPtr rule_keys(RuleSet& rules);
 // The rules in force at a node. Its `own`, if they have no base, become `common` with their

@@ -106,16 +106,6 @@ ParameterPtr capability(std::uint32_t& number) {
   return integer(number, 0, std::numeric_limits<std::uint32_t>::max());
 }
 
-std::unique_ptr<Keys> core_node_keys(Server& node, Bind<Capacity> capacity) {
-  auto keys = std::make_unique<Keys>();
-  keys->add("name", core_node_name(node.name), "The node's name.").required();
-  keys->add("processing_delay", duration(node.processing_delay, kDelay),
-            "The time between a packet's arrival and its handling, or its joining the queue.");
-  keys->add("capacity", nullable(node.capacity, capacity),
-            "Its [workers and queue](#capacity). With `null`, it does any amount of work at once.");
-  return keys;
-}
-
 std::unique_ptr<Keys> cscf_keys(Server& node, Bind<Capacity> capacity) {
   auto keys = core_node_keys(node, capacity);
   keys->add("count", integer(node.count, 1, kMaxCoreNodes),
@@ -125,6 +115,21 @@ std::unique_ptr<Keys> cscf_keys(Server& node, Bind<Capacity> capacity) {
 }
 
 }  // namespace
+
+std::unique_ptr<Keys> core_node_keys(Server& node) {
+  auto keys = std::make_unique<Keys>();
+  keys->add("name", core_node_name(node.name), "The node's name.").required();
+  keys->add("processing_delay", duration(node.processing_delay, kDelay),
+            "The time between a packet's arrival and its handling, or its joining the queue.");
+  return keys;
+}
+
+std::unique_ptr<Keys> core_node_keys(Server& node, Bind<Capacity> capacity) {
+  auto keys = core_node_keys(node);
+  keys->add("capacity", nullable(node.capacity, capacity),
+            "Its [workers and queue](#capacity). With `null`, it does any amount of work at once.");
+  return keys;
+}
 
 ParameterPtr pcscf_keys(PcscfNode& node) {
   pcscf::Config& model = node.model;
@@ -218,7 +223,7 @@ ParameterPtr scscf_keys(ScscfNode& node) {
   return keys;
 }
 
-ParameterPtr hss_keys(CoreNode<hss::Config>& node) {
+ParameterPtr hss_keys(HssNode& node) {
   auto keys = core_node_keys(node, hss_capacity);
   keys->add("cx_timeout", duration(node.model.cx_timeout, kTimeout), kCxTimeoutHelp);
   return keys;

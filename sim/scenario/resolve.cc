@@ -1,5 +1,6 @@
 #include "sim/scenario/resolve.h"
 
+#include <algorithm>
 #include <array>
 
 #include "models/base/text.h"
@@ -7,6 +8,7 @@
 #include "sim/scenario/keys.h"
 #include "sim/scenario/limits.h"
 #include "sim/scenario/members.h"
+#include "sim/scenario/vocabulary.h"
 
 namespace imsreg::sim::reading {
 namespace {
@@ -32,7 +34,7 @@ void derive_identities(UeGroup& group, std::string_view domain) {
 }
 
 template <typename Node>
-void list_members(std::vector<Node>& nodes, const char* key) {
+void list_members(std::vector<Node>& nodes, std::string_view key) {
   std::vector<Node> members;
   for (const Node& node : nodes) {
     for (std::uint32_t index = 0; index < node.count; ++index) {
@@ -40,23 +42,58 @@ void list_members(std::vector<Node>& nodes, const char* key) {
       member.count = 1;
       if (node.count > 1) member.name = cat(node.name, '-', member_number(index));
       if (member.name.size() <= kMaxNameLength) continue;
-      Place(key).key(node.name).key("name").refuse(
-          cat("with a member's number it is over ", kMaxNameLength, " characters; shorten it"));
+      Place(std::string(key))
+          .key(node.name)
+          .key("name")
+          .refuse(
+              cat("with a member's number it is over ", kMaxNameLength, " characters; shorten it"));
     }
   }
   if (members.size() > kMaxCoreNodes) {
-    Place(key).refuse(cat("these are ", members.size(), " nodes, and the limit is ", kMaxCoreNodes,
-                          "; lower a count"));
+    Place(std::string(key))
+        .refuse(cat("these are ", members.size(), " nodes, and the limit is ", kMaxCoreNodes,
+                    "; lower a count"));
   }
   nodes = std::move(members);
+}
+
+bool needs_location_function(const Scenario& scenario) {
+  return std::any_of(scenario.ues.begin(), scenario.ues.end(), [](const UeGroup& group) {
+    return group.model.access == ue::Access::nass &&
+           group.model.security != SecurityList{Security::aka};
+  });
+}
+
+bool needs_ggsn(const Scenario& scenario) {
+  return std::any_of(scenario.ues.begin(), scenario.ues.end(), [](const UeGroup& group) {
+    return includes(group.model.security, Security::giba);
+  });
+}
+
+bool needs_access_gateway(const Scenario& scenario) {
+  return std::any_of(scenario.ues.begin(), scenario.ues.end(),
+                     [](const UeGroup& group) { return group.nat.has_value(); }) &&
+         std::any_of(scenario.events.begin(), scenario.events.end(),
+                     [](const ScheduledEvent& event) { return name(event.action) == "call"; });
+}
+
+// The nodes that a scenario gets without asking, if it needs them.
+void add_helpers(Scenario& scenario) {
+  const auto add = [](auto& nodes, Role role, bool needed) {
+    if (needed && nodes.empty()) nodes.emplace_back().name = name(role);
+  };
+  add(scenario.slfs, Role::slf, scenario.hss.size() > 1);
+  add(scenario.clfs, Role::clf, needs_location_function(scenario));
+  add(scenario.ggsns, Role::ggsn, needs_ggsn(scenario));
+  add(scenario.access_gateways, Role::agw, needs_access_gateway(scenario));
 }
 
 }  // namespace
 
 void derive_defaults(Scenario& scenario) {
-  list_members(scenario.pcscfs, "pcscfs");
-  list_members(scenario.icscfs, "icscfs");
-  list_members(scenario.scscfs, "scscfs");
+  for_each_core_list(scenario,
+                     [](const CoreKind& kind, auto& nodes) { list_members(nodes, kind.key); });
+  add_helpers(scenario);
   scenario.domain = lower_case(scenario.domain);
   if (scenario.record.interval == 0s) scenario.record.interval = usual_interval(scenario.duration);
   std::uint32_t next_msin = 1;
@@ -87,26 +124,28 @@ void derive_defaults(Scenario& scenario) {
 
 void complete_models(Scenario& scenario) {
   const std::string& domain = scenario.domain;
-  auto& hss = scenario.hss.front();
-  hss.model.host_name = host_name(hss.name, domain);
-  hss.model.domain = domain;
+  // Each model gets those of the common settings that its configuration has.
+  for_each_core_list(scenario, [&](const CoreKind& /*kind*/, auto& nodes) {
+    for (auto& node : nodes) {
+      auto& model = node.model;
+      model.host_name = host_name(node.name, domain);
+      if constexpr (requires { model.domain; }) model.domain = domain;
+      if constexpr (requires { model.timers; }) model.timers = scenario.timers;
+      if constexpr (requires { model.core_transport; }) {
+        model.core_transport = scenario.core_transport;
+      }
+    }
+  });
   for (auto& pcscf : scenario.pcscfs) {
-    pcscf::Config& model = pcscf.model;
-    model.host_name = host_name(pcscf.name, domain);
-    model.timers = scenario.timers;
-    model.core_transport = scenario.core_transport;
-    for (std::string& icscf : model.icscfs) icscf = host_name(icscf, domain);
+    for (std::string& icscf : pcscf.model.icscfs) icscf = host_name(icscf, domain);
   }
-  const auto complete_home_node = [&](auto& node) {
-    node.model.host_name = host_name(node.name, domain);
-    node.model.domain = domain;
-    node.model.hss = hss.model.host_name;
-    node.model.timers = scenario.timers;
-    node.model.core_transport = scenario.core_transport;
-  };
-  for (auto& scscf : scenario.scscfs) complete_home_node(scscf);
+  for (auto& ggsn : scenario.ggsns) {
+    for (const HssNode& hss : scenario.hss) ggsn.model.hss.push_back(hss.model.host_name);
+  }
+  const std::string& hss = scenario.hss.front().model.host_name;
+  for (auto& scscf : scenario.scscfs) scscf.model.hss = hss;
   for (auto& icscf : scenario.icscfs) {
-    complete_home_node(icscf);
+    icscf.model.hss = hss;
     for (icscf::KnownScscf& known : icscf.model.scscfs) {
       known.host_name = host_name(known.host_name, domain);
       for (const ScscfNode& scscf : scenario.scscfs) {

@@ -6,15 +6,22 @@
 #include <variant>
 #include <vector>
 
+#include "models/agw/config.h"
+#include "models/as/config.h"
+#include "models/clf/config.h"
+#include "models/ggsn/config.h"
 #include "models/host/events.h"
 #include "models/hss/config.h"
+#include "models/ibcf/config.h"
 #include "models/icscf/config.h"
 #include "models/nat/config.h"
 #include "models/pcscf/config.h"
 #include "models/scscf/config.h"
+#include "models/slf/config.h"
 #include "models/ue/config.h"
 #include "sim/scenario/capacity.h"
 #include "sim/scenario/distribution.h"
+#include "sim/scenario/roles.h"
 
 // A scenario after reading: every default filled in, every name checked, every model's
 // configuration complete. Members are named as the JSON keys are.
@@ -143,6 +150,10 @@ struct ScscfNode : CoreNode<scscf::Config> {
   double weight = 1;
 };
 
+struct HssNode : CoreNode<hss::Config> {
+  std::vector<std::string> ues;  // Groups and UEs; if empty, a share of those that no HSS names.
+};
+
 enum class Action : std::uint8_t {
   // For a UE or group.
   register_,
@@ -250,11 +261,32 @@ struct Scenario {
   std::vector<PcscfNode> pcscfs;
   std::vector<CoreNode<icscf::Config>> icscfs;
   std::vector<ScscfNode> scscfs;
-  std::vector<CoreNode<hss::Config>> hss;  // Exactly one.
+  std::vector<HssNode> hss;
+  std::vector<CoreNode<ibcf::Config>> ibcfs;
+  std::vector<CoreNode<slf::Config>> slfs;
+  std::vector<CoreNode<clf::Config>> clfs;
+  std::vector<CoreNode<as::Config>> application_servers;
+  std::vector<CoreNode<agw::Config>> access_gateways;
+  std::vector<CoreNode<ggsn::Config>> ggsns;
   std::vector<CoreLink> links;
   std::vector<ScheduledEvent> events;
   std::vector<Fault> faults;
   std::vector<Expectation> expect;
 };
+
+// Calls `visit(kind, nodes)` for each list of core nodes, in the order of Role.
+template <typename AnyScenario, typename Visit>
+void for_each_core_list(AnyScenario& scenario, const Visit& visit) {
+  visit(core_kind(Role::pcscf), scenario.pcscfs);
+  visit(core_kind(Role::clf), scenario.clfs);
+  visit(core_kind(Role::agw), scenario.access_gateways);
+  visit(core_kind(Role::ibcf), scenario.ibcfs);
+  visit(core_kind(Role::icscf), scenario.icscfs);
+  visit(core_kind(Role::scscf), scenario.scscfs);
+  visit(core_kind(Role::as), scenario.application_servers);
+  visit(core_kind(Role::slf), scenario.slfs);
+  visit(core_kind(Role::hss), scenario.hss);
+  visit(core_kind(Role::ggsn), scenario.ggsns);
+}
 
 }  // namespace imsreg::sim

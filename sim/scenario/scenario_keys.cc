@@ -143,9 +143,26 @@ ParameterPtr scenario_keys(Scenario& scenario) {
       .by_default(one_node_named("icscf"));
   keys->add("scscfs", list(scenario.scscfs, scscf_keys, {1, kMaxCoreNodes}), "The S-CSCFs.")
       .by_default(one_node_named("scscf"));
-  keys->add("hss", list(scenario.hss, hss_keys, {.min = 1, .max = 1, .more = "a second HSS"}),
-            "The HSS.")
+  keys->add("hss", list(scenario.hss, hss_keys, {1, kMaxCoreNodes}), "The HSSs.")
       .by_default(one_node_named("hss"));
+  keys->add("slfs", list(scenario.slfs, slf_keys, {0, kMaxCoreNodes}),
+            "The SLFs, which say [which HSS holds a user](roaming.md#several-hsss).")
+      .derived("one named `slf` if there are several HSSs");
+  keys->add("ibcfs", list(scenario.ibcfs, ibcf_keys, {0, kMaxCoreNodes}),
+            "The IBCFs, which are the [exit and entry points](roaming.md) of networks.");
+  keys->add("ggsns", list(scenario.ggsns, ggsn_keys, {0, 1}),
+            "The GGSN, which tells the HSS the address of each bearer.")
+      .derived("one named `ggsn` if a UE may use GIBA");
+  keys->add("clfs", list(scenario.clfs, clf_keys, {0, kMaxCoreNodes}),
+            "The location functions of NASS access.")
+      .derived("one named `clf` if a UE needs it");
+  keys->add("application_servers",
+            list(scenario.application_servers, application_server_keys, {0, kMaxCoreNodes}),
+            "The application servers.");
+  keys->add("access_gateways",
+            list(scenario.access_gateways, access_gateway_keys, {0, kMaxCoreNodes}),
+            "The access gateways, for the media of UEs behind a NAT.")
+      .derived("one named `agw` if there are calls and a UE is behind a NAT");
   keys->add("links", list(scenario.links, core_link_keys, {0, kMaxListed}),
             "Changes to the links between core nodes.");
 

@@ -30,6 +30,13 @@ constexpr std::array kBlocks{
     Block{Pool::icscf, dotted(198, 51, 100, 1), hosts_in(24)},
     Block{Pool::scscf, dotted(203, 0, 113, 1), hosts_in(24) - 1},
     Block{Pool::hss, dotted(203, 0, 113, 254), 1},
+    Block{Pool::hss, dotted(241, 0, 0, 1), hosts_in(24) - 1},
+    Block{Pool::ibcf, dotted(241, 0, 1, 1), hosts_in(24)},
+    Block{Pool::slf, dotted(241, 0, 2, 1), hosts_in(24)},
+    Block{Pool::clf, dotted(241, 0, 3, 1), hosts_in(24)},
+    Block{Pool::as, dotted(241, 0, 4, 1), hosts_in(24)},
+    Block{Pool::agw, dotted(241, 0, 5, 1), hosts_in(24)},
+    Block{Pool::ggsn, dotted(241, 0, 6, 1), hosts_in(24)},
 };
 
 }  // namespace
@@ -57,7 +64,7 @@ std::optional<PoolSlot> slot_of(const net::Address& address) {
   if (address.is_v6()) return std::nullopt;
   const std::uint32_t value = read_be<4>(address.bytes(), 0);
   std::uint32_t earlier = 0;
-#pragma GCC unroll 8
+#pragma GCC unroll 16
   for (const Block& block : kBlocks) {
     const std::uint32_t offset = value - block.first;
     const std::uint32_t slot = offset / 256 * kHostsPerNetwork + offset % 256;

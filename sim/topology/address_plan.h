@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "models/net/address.h"
+#include "sim/scenario/roles.h"
 
 // Addresses are computed, in both directions, and never listed. None is routable on the Internet.
 namespace imsreg::sim {
@@ -12,11 +13,22 @@ enum class Pool : std::uint8_t {
   inside,   // UEs behind a NAT.
   shared,   // NAT devices behind a carrier's, on their outside.
   outside,  // Other UEs, and the public side of other NAT devices.
+  // In the order of Role.
   pcscf,
+  clf,
+  agw,
+  ibcf,
   icscf,
   scscf,
+  as,
+  slf,
   hss,
+  ggsn,
 };
+
+constexpr Pool core_pool(Role role) {
+  return static_cast<Pool>(static_cast<std::size_t>(Pool::pcscf) + core_rank(role));
+}
 
 struct PoolSlot {
   Pool pool = Pool::inside;

@@ -21,10 +21,8 @@ void require_addresses(std::string_view key, std::uint64_t wanted, Pool pool) {
 
 Directory::Directory(const Scenario& scenario) : scenario_(scenario), ue_names_(scenario) {
   add_populations();
-  add_core(Role::pcscf, scenario.pcscfs, "pcscfs", Pool::pcscf);
-  add_core(Role::icscf, scenario.icscfs, "icscfs", Pool::icscf);
-  add_core(Role::scscf, scenario.scscfs, "scscfs", Pool::scscf);
-  add_core(Role::hss, scenario.hss, "hss", Pool::hss);
+  for_each_core_list(scenario,
+                     [this](const CoreKind& kind, const auto& nodes) { add_core(kind, nodes); });
   counts_[position(Role::router)] = 1;
   plan_addresses();
 }
@@ -68,13 +66,14 @@ void Directory::add_populations() {
 }
 
 template <typename Nodes>
-void Directory::add_core(Role role, const Nodes& nodes, std::string_view key, Pool pool) {
-  require_addresses(key, nodes.size(), pool);
+void Directory::add_core(const CoreKind& kind, const Nodes& nodes) {
+  const Role role = kind.role;
+  require_addresses(kind.key, nodes.size(), core_pool(role));
   first_in_core_[position(role)] = static_cast<std::uint32_t>(core_.size());
   for (const auto& node : nodes) {
     const NodeId id{role, counts_[position(role)]++};
     core_.push_back(id);
-    core_details_.push_back({node.name, node.processing_delay});
+    core_details_.push_back(&node);
     names_.emplace(node.name, NodeRange{role, id.index, 1});
     hosts_.emplace(reading::lower_case(node.model.host_name), id);
   }
@@ -91,7 +90,7 @@ std::string Directory::name(NodeId node) const {
     return kinds_[i].devices == 1 ? base
                                   : cat(base, '-', member_number(node.index - kinds_[i].first));
   }
-  return std::string(core_details_.at(core_position(node)).name);
+  return std::string(core_details_.at(core_position(node))->name);
 }
 
 std::optional<NodeRange> Directory::find(std::string_view name) const {
@@ -123,7 +122,7 @@ NodeId Directory::first_behind(NodeId nat) const {
 }
 
 Duration Directory::processing_delay(NodeId node) const {
-  return is_core(node.role) ? core_details_[core_position(node)].processing_delay : Duration{};
+  return is_core(node.role) ? server(node).processing_delay : Duration{};
 }
 
 }  // namespace imsreg::sim

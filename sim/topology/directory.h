@@ -27,7 +27,7 @@ class Directory {
   [[nodiscard]] NodeRange all(Role role) const {
     return {role, 0, counts_[static_cast<std::size_t>(role)]};
   }
-  // P-CSCFs, I-CSCFs, S-CSCFs, then the HSS.
+  // In the order of Role.
   [[nodiscard]] const std::vector<NodeId>& core() const { return core_; }
   [[nodiscard]] std::size_t core_position(NodeId node) const {
     return first_in_core_[static_cast<std::size_t>(node.role)] + node.index;
@@ -87,6 +87,9 @@ class Directory {
   // Always a UE, if need be through another device.
   [[nodiscard]] NodeId first_behind(NodeId nat) const;
 
+  [[nodiscard]] const Server& server(NodeId core) const {
+    return *core_details_[core_position(core)];
+  }
   [[nodiscard]] Duration processing_delay(NodeId node) const;
 
  private:
@@ -121,10 +124,6 @@ class Directory {
     net::Address address;
     std::optional<Lease> lease;
   };
-  struct Core {
-    std::string_view name;
-    Duration processing_delay;
-  };
 
   // The position of the last entry whose key is at most `value`. The first one's is.
   template <typename Entry>
@@ -138,7 +137,7 @@ class Directory {
 
   void add_populations();
   template <typename Nodes>
-  void add_core(Role role, const Nodes& nodes, std::string_view key, Pool pool);
+  void add_core(const CoreKind& kind, const Nodes& nodes);
   [[nodiscard]] std::optional<Seat> seat(NodeId node) const {
     const auto among = [&](const auto& population) -> std::optional<Seat> {
       if (!population.first_seat) return std::nullopt;
@@ -172,7 +171,7 @@ class Directory {
   std::vector<Group> groups_;
   std::vector<Kind> kinds_;
   std::vector<NodeId> core_;
-  std::vector<Core> core_details_;
+  std::vector<const Server*> core_details_;
   std::map<std::string_view, NodeRange> names_;  // Without members and devices.
   std::map<std::string, NodeId, std::less<>> hosts_;
   std::map<std::string, std::optional<net::Address>> dns_;

@@ -12,11 +12,6 @@
 #include "sim/topology/directory.h"
 
 namespace imsreg::sim {
-namespace {
-
-constexpr std::array kCorePools{Pool::pcscf, Pool::icscf, Pool::scscf, Pool::hss};
-
-}  // namespace
 
 void Directory::plan_addresses() {
   std::uint64_t slots = all(Role::ue).count;
@@ -65,10 +60,7 @@ void Directory::check_address_changes() const {
 bool Directory::has_ipv6(NodeId node) const { return node.role == Role::ue && group(node).ip == 6; }
 
 Pool Directory::pool(NodeId node) const {
-  if (is_core(node.role)) {
-    return kCorePools.at(static_cast<std::size_t>(node.role) -
-                         static_cast<std::size_t>(Role::pcscf));
-  }
+  if (is_core(node.role)) return core_pool(node.role);
   if (!nat_of(node)) return Pool::outside;
   return node.role == Role::ue ? Pool::inside : Pool::shared;
 }
@@ -137,9 +129,8 @@ std::optional<Directory::Lease> Directory::find_lease(const net::Address& addres
   const auto place = slot_of(address);
   if (!place) return std::nullopt;
   if (place->pool >= Pool::pcscf) {
-    const NodeId node{kCoreRoles.at(static_cast<std::size_t>(place->pool) -
-                                    static_cast<std::size_t>(Pool::pcscf)),
-                      place->slot};
+    const auto rank = static_cast<std::size_t>(place->pool) - static_cast<std::size_t>(Pool::pcscf);
+    const NodeId node{kCoreKinds.at(rank).role, place->slot};
     return all(node.role).contains(node) ? std::optional(Lease{node, 0}) : std::nullopt;
   }
   const auto node = access_node(place->pool, place->slot % round_);

@@ -9,12 +9,24 @@ namespace {
 
 constexpr Link kCoreLink{.delay = {1ms, 1ms}};
 
-constexpr std::array<std::pair<Role, Role>, 5> kMesh{{
+// Each pair is in the order of Role.
+constexpr std::array<std::pair<Role, Role>, 16> kMesh{{
+    {Role::pcscf, Role::clf},
+    {Role::pcscf, Role::agw},
+    {Role::pcscf, Role::ibcf},
     {Role::pcscf, Role::icscf},
     {Role::pcscf, Role::scscf},
+    {Role::ibcf, Role::ibcf},
+    {Role::ibcf, Role::icscf},
+    {Role::ibcf, Role::scscf},
     {Role::icscf, Role::scscf},
+    {Role::icscf, Role::as},
+    {Role::icscf, Role::slf},
     {Role::icscf, Role::hss},
+    {Role::scscf, Role::as},
+    {Role::scscf, Role::slf},
     {Role::scscf, Role::hss},
+    {Role::hss, Role::ggsn},
 }};
 
 // A UE's link is named by the UE alone, so that its draws are the same with and without a NAT.
@@ -33,7 +45,8 @@ std::vector<Wire> core_wires(const Directory& directory) {
   std::map<std::pair<NodeId, NodeId>, const Link*> links;
   for (const NodeId a : directory.core()) {
     for (const NodeId b : directory.core()) {
-      if (std::find(kMesh.begin(), kMesh.end(), std::pair(a.role, b.role)) != kMesh.end()) {
+      if (a < b &&
+          std::find(kMesh.begin(), kMesh.end(), std::pair(a.role, b.role)) != kMesh.end()) {
         links[{a, b}] = &kCoreLink;
       }
     }

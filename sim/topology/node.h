@@ -1,27 +1,12 @@
 #pragma once
 
-#include <array>
 #include <compare>
 #include <cstdint>
-#include <string_view>
 
 #include "models/host/timer.h"
+#include "sim/scenario/roles.h"
 
 namespace imsreg::sim {
-
-// The router joins the access links to the P-CSCFs. It has no name and no address.
-enum class Role : std::uint32_t { ue, nat, pcscf, icscf, scscf, hss, router };
-
-inline constexpr std::array kCoreRoles{Role::pcscf, Role::icscf, Role::scscf, Role::hss};
-inline constexpr std::size_t kRoles = static_cast<std::size_t>(Role::router) + 1;
-
-constexpr bool is_core(Role role) { return role >= Role::pcscf && role <= Role::hss; }
-
-constexpr std::string_view name(Role role) {
-  constexpr std::array<std::string_view, kRoles> kNames{"ue",    "nat", "pcscf", "icscf",
-                                                        "scscf", "hss", "router"};
-  return kNames.at(static_cast<std::size_t>(role));
-}
 
 // UEs are numbered through all groups, and NAT devices through all kinds, in the scenario's order.
 struct NodeId {

@@ -16,7 +16,13 @@ from imsreg._values import Setting, dotted
 
 Document = dict[str, Any]
 
-_ROLES = {"nat": "nats", "pcscf": "pcscfs", "icscf": "icscfs", "scscf": "scscfs", "hss": "hss"}
+_ROLES = {
+    **{role: f"{role}s" for role in ("nat", "pcscf", "clf", "ibcf", "icscf", "scscf", "slf")},
+    "agw": "access_gateways",
+    "as": "application_servers",
+    "ggsn": "ggsns",
+    "hss": "hss",
+}
 _MAX_DEPTH = 10
 _MAX_RANDOM = 10**9
 # Longer than 64*T1 and reg-await-auth, which are the longest that anyone waits for a message.
@@ -190,6 +196,8 @@ def _restarting(
     for role in roles:
         if role not in nodes:
             raise ScenarioError(f"there is no role {role} to restart; {suggestion(role, nodes)}")
+        if not nodes[role] and role != "nat":
+            raise ScenarioError(f"there is no {role} to restart: {_ROLES[role]} is empty")
         if not nodes[role]:
             raise ScenarioError("there is no NAT to restart: none of the UEs is behind one")
     return tuple(sorted({name for role in roles for name in nodes[role]}))

@@ -15,6 +15,12 @@ export const ROLES = terms({
   icscf: "The way into the home network. It asks the HSS which S-CSCF serves the user.",
   scscf: "The registrar. It authenticates the user and remembers where to reach the UE.",
   hss: "The subscriber database, with the only other copy of K.",
+  ggsn: "The gateway of cellular access. It tells the HSS which address each UE has.",
+  slf: "Says which of several HSSs holds a user.",
+  ibcf: "The border of a network. It screens what crosses, and may hide the names inside.",
+  clf: "The fixed network's location function. It knows the line behind each address.",
+  as: "An application server. The S-CSCF sends it the requests that a user's filters choose.",
+  agw: "The access gateway. It lends public addresses to the media of a UE behind a NAT.",
 });
 
 /**

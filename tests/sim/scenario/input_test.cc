@@ -336,7 +336,6 @@ TEST(Refusal, ExpectationsThatCouldPassByMistake) {
 
 TEST(Refusal, FeaturesThatThisVersionLacks) {
   const std::vector<Override> changes{
-      {"hss.1.name", "second"},
       {"events.2", R"({"at": 1, "do": "call", "node": "alice", "to": "phones"})"},
       {"events.2.do", "message"},
   };

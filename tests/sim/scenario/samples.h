@@ -104,6 +104,16 @@ inline constexpr std::string_view kEveryKey = R"({
   "hss": [{"name": "db", "processing_delay": "6ms", "cx_timeout": "8s",
            "capacity": {"workers": 2, "service_time": 1, "service_time_for": {}, "queue": 9,
                         "reject": {"above": 3, "service_time": 0}}}],
+  "ibcfs": [{"name": "border", "processing_delay": "7ms"}],
+  "slfs": [{"name": "locator", "processing_delay": "8ms"}],
+
+  "ggsns": [{"name": "bearers", "processing_delay": "12ms"}],
+
+  "clfs": [{"name": "lines", "processing_delay": "9ms"}],
+
+  "application_servers": [{"name": "app", "processing_delay": "10ms"}],
+
+  "access_gateways": [{"name": "gateway", "processing_delay": "11ms"}],
   "links": [{"between": ["s1", "db"], "delay": "9ms", "jitter": "1ms", "loss": 1, "rate": 64000,
              "mtu": 9000, "enabled": false},
             {"between": ["p2", "i1"]}],

@@ -59,8 +59,9 @@ TEST(AddressPlan, SkipsTheEndsOfEachNetworkAndSpillsIntoTheNextBlock) {
 }
 
 TEST(AddressPlan, GivesEverySlotBackAndNoneForOtherAddresses) {
-  for (const Pool pool : {Pool::inside, Pool::shared, Pool::outside, Pool::pcscf, Pool::icscf,
-                          Pool::scscf, Pool::hss}) {
+  for (const Pool pool :
+       {Pool::inside, Pool::shared, Pool::outside, Pool::pcscf, Pool::icscf, Pool::scscf, Pool::hss,
+        Pool::ibcf, Pool::slf, Pool::clf, Pool::as, Pool::agw, Pool::ggsn}) {
     for (std::uint32_t slot = capacity(pool); slot > 0; slot -= std::min(slot, 9973U)) {
       EXPECT_EQ(slot_of(address_of({pool, slot - 1})), (PoolSlot{pool, slot - 1}));
     }
