@@ -22,47 +22,67 @@ std::size_t ClientTransactions::via_size(const Options& options) {
   return cat("Via: ", via_for(Carrier::udp, options, 0), "\r\n").size();
 }
 
-void ClientTransactions::send(const Draft& request, const Hop& hop, const Options& options,
+Sent ClientTransactions::send(const Draft& request, const Hop& hop, const Options& options,
                               Random random, OnFinal on_final) {
   std::uint64_t branch = random.next();
   while (transactions_.find(branch) != nullptr) branch = random.next();
+  Hop chosen = hop;
+  std::string text = request.text(via_for(hop.carrier, options, branch));
+  if (hop.carrier == Carrier::automatic) {  // RFC 3261 18.1.1.
+    const bool is_long = text.size() > kLongestOverUdp;
+    chosen.carrier = is_long ? Carrier::tcp : Carrier::udp;
+    if (is_long) text = request.text(via_for(Carrier::tcp, options, branch));
+  }
+  if (request.method() == "ACK") {
+    transport_.send(chosen, {.method = "ACK"}, text);
+    return {};
+  }
+  Transaction& transaction = add(branch, request.method(), chosen);
+  transaction.request = std::move(text);
+  transaction.on_final = std::move(on_final);
+  start(transaction, options.patience);
+  return {this, branch};
+}
+
+ClientTransactions::Transaction& ClientTransactions::add(std::uint64_t branch,
+                                                         std::string_view method, const Hop& hop) {
   Transaction& transaction = *(transactions_[branch] = std::make_unique<Transaction>());
+  transaction.invite = method == "INVITE";
   transaction.subject = host_.subject();
   transaction.branch = branch;
   transaction.hop = hop;
-  transaction.request = request.text(via_for(hop.carrier, options, branch));
-  if (hop.carrier == Carrier::automatic) {  // RFC 3261 18.1.1.
-    const bool is_long = transaction.request.size() > kLongestOverUdp;
-    transaction.hop.carrier = is_long ? Carrier::tcp : Carrier::udp;
-    if (is_long) transaction.request = request.text(via_for(Carrier::tcp, options, branch));
-  }
-  transaction.method = request.method();
-  transaction.on_final = std::move(on_final);
+  transaction.method = method;
   transaction.interval = hop.timers->t1;
-  const Duration timer_f = hop.timers->t1_times_64();
-  if (options.patience < timer_f) {
-    transaction.timer_f_or_k.start(host_, timer_names::kPatience.about(transaction.method),
-                                   options.patience, [this, branch] { time_out(branch, false); });
+  return transaction;
+}
+
+void ClientTransactions::start(Transaction& transaction, Duration patience) {
+  const std::uint64_t branch = transaction.branch;
+  const Duration limit = transaction.hop.timers->t1_times_64();
+  if (patience < limit) {
+    transaction.end.start(host_, timer_names::kPatience.about(transaction.method), patience,
+                          [this, branch] { time_out(branch, false); });
   } else {
-    transaction.timer_f_or_k.start(host_, timer_names::kF.about(transaction.method), timer_f,
-                                   [this, branch] { time_out(branch, true); });
+    const TimerName& name = transaction.invite ? timer_names::kB : timer_names::kF;
+    transaction.end.start(host_, name.about(transaction.method), limit,
+                          [this, branch] { time_out(branch, true); });
   }
   transmit(transaction, false);
 }
 
-// RFC 3261 17.1.2.2: Timer E doubles from T1 up to T2, and is T2 once a 1xx has come. TCP needs
-// none.
+// RFC 3261 17.1.2.2: Timer E doubles from T1 up to T2, and is T2 once a 1xx has come. Timer A
+// doubles without limit (17.1.1.2). TCP needs neither.
 void ClientTransactions::transmit(Transaction& transaction, bool again) {
-  const Duration t2 = transaction.hop.timers->t2;
   if (again) {
+    const Duration most = transaction.invite ? Duration::max() : transaction.hop.timers->t2;
     transaction.interval =
-        transaction.state == State::proceeding ? t2 : std::min(2 * transaction.interval, t2);
+        transaction.state == State::proceeding ? most : std::min(2 * transaction.interval, most);
   }
   Hop& hop = transaction.hop;
   if (hop.carrier == Carrier::udp) {
-    transaction.timer_e.start(host_, timer_names::kE.about(transaction.method),
-                              transaction.interval,
-                              [this, &transaction] { transmit(transaction, true); });
+    const TimerName& name = transaction.invite ? timer_names::kA : timer_names::kE;
+    transaction.repeat.start(host_, name.about(transaction.method), transaction.interval,
+                             [this, &transaction] { transmit(transaction, true); });
   }
   hop.stream = transport_.send(
       hop, {.method = transaction.method, .retransmission = again, .keepalive = hop.keepalive},
@@ -72,8 +92,8 @@ void ClientTransactions::transmit(Transaction& transaction, bool again) {
 
 std::unique_ptr<ClientTransactions::Transaction> ClientTransactions::finish(std::uint64_t branch) {
   std::unique_ptr<Transaction> transaction = transactions_.take(branch);
-  transaction->timer_e.stop();
-  transaction->timer_f_or_k.stop();
+  transaction->repeat.stop();
+  transaction->end.stop();
   if (auto* branches = by_stream_.find(transaction->hop.stream)) {
     branches->erase(branch);
     if (branches->empty()) by_stream_.take(transaction->hop.stream);
@@ -81,9 +101,12 @@ std::unique_ptr<ClientTransactions::Transaction> ClientTransactions::finish(std:
   return transaction;
 }
 
-void ClientTransactions::time_out(std::uint64_t branch, bool by_timer_f) {
+void ClientTransactions::time_out(std::uint64_t branch, bool by_timer_f_or_b) {
   const auto transaction = finish(branch);
-  if (by_timer_f) {
+  if (by_timer_f_or_b && transaction->invite) {
+    host_.report(Step{
+        "timer_b", {"RFC 3261 17.1.1.2", "no response came within 64*T1"}, transaction->method});
+  } else if (by_timer_f_or_b) {
     host_.report(Step{"timer_f",
                       {"RFC 3261 17.1.2.2", "no final response came within 64*T1"},
                       transaction->method});
@@ -95,6 +118,7 @@ void ClientTransactions::on_connection_lost(StreamId stream) {
   // Each callback may end or start other transactions.
   while (const auto* branches = by_stream_.find(stream)) {
     const auto transaction = finish(*branches->begin());
+    if (transaction->state == State::accepted) continue;
     const SubjectScope scope(host_, transaction->subject);
     host_.report(Step{"transport_error",
                       {"RFC 3261 17.1.4", "the request's TCP connection was lost"},
@@ -107,7 +131,8 @@ void ClientTransactions::on_connection_lost(StreamId stream) {
 ClientTransactions::Transaction* ClientTransactions::match(const Message& response) const {
   if (!response.branch().starts_with(kCookie)) return nullptr;
   const auto branch = parse_number<std::uint64_t>(response.branch().substr(kCookie.size()), 16);
-  const auto* found = branch ? transactions_.find(*branch) : nullptr;
+  if (!branch) return nullptr;
+  const auto* found = transactions_.find(response.method() == "CANCEL" ? ~*branch : *branch);
   return found != nullptr && (*found)->method == response.method() ? found->get() : nullptr;
 }
 
@@ -128,6 +153,7 @@ void ClientTransactions::receive(const Message& response, const Label& label) {
             {"RFC 3261 17.1.3", "no request is waiting for this response"});
     return;
   }
+  if (transaction->invite) return receive_for_invite(*transaction, response);
   if (transaction->state == State::completed) return;
   if (response.status() < 200) {
     transaction->state = State::proceeding;
@@ -139,10 +165,10 @@ void ClientTransactions::receive(const Message& response, const Label& label) {
   }
   transaction->state = State::completed;
   std::string().swap(transaction->request);
-  transaction->timer_e.stop();
-  transaction->timer_f_or_k.start_for_nobody(
-      host_, timer_names::kK.about(transaction->method), transaction->hop.timers->t4,
-      [this, key = transaction->branch] { transactions_.take(key); });
+  transaction->repeat.stop();
+  transaction->end.start_for_nobody(host_, timer_names::kK.about(transaction->method),
+                                    transaction->hop.timers->t4,
+                                    [this, key = transaction->branch] { transactions_.take(key); });
   std::exchange(transaction->on_final, nullptr)(&response);
 }
 

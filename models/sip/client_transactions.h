@@ -11,24 +11,36 @@
 
 namespace imsreg::sip {
 
-// An element's non-INVITE client transactions (RFC 3261 17.1.2).
+class ClientTransactions;
+
+// A request that has been sent. It may outlive its transaction, but not the element.
+struct Sent {
+  ClientTransactions* owner = nullptr;
+  std::uint64_t branch = 0;
+
+  // RFC 3261 9.1. It does nothing unless the request is an INVITE that has no final response.
+  void cancel() const;
+};
+
+// An element's client transactions (RFC 3261 17.1, RFC 6026). INVITE's are in client_invite.cc.
 class ClientTransactions {
  public:
   // Called once: with the final response, or with null when none came in time or the connection
-  // was lost.
+  // was lost. For an INVITE it is also called with each provisional response and each further 2xx.
   using OnFinal = std::function<void(const Message* response)>;
 
   struct Options {
     std::string_view sent_by;     // For the Via.
     std::string_view via_params;  // After the branch, such as ";rport".
-    // Gives up before Timer F, for a proxy that has another next hop to try.
+    // Gives up before Timer F or B, for a proxy that has another next hop to try.
     Duration patience = Duration::max();
   };
 
   ClientTransactions(Host& host, Transport& transport) : host_(host), transport_(transport) {}
 
-  // Adds the Via, with a branch drawn from `random`.
-  void send(const Draft& request, const Hop& hop, const Options& options, Random random,
+  // Adds the Via, with a branch drawn from `random`. The ACK of a 2xx has no transaction: it is
+  // sent once, and nothing is called.
+  Sent send(const Draft& request, const Hop& hop, const Options& options, Random random,
             OnFinal on_final);
 
   // The hop of the transaction that `response` answers; null if there is none.
@@ -46,25 +58,37 @@ class ClientTransactions {
   [[nodiscard]] std::size_t size() const { return transactions_.size(); }
 
  private:
-  enum class State : std::uint8_t { trying, proceeding, completed };
+  friend struct Sent;
+
+  // For an INVITE, `trying` is the state that RFC 3261 names Calling.
+  enum class State : std::uint8_t { trying, proceeding, completed, accepted };
 
   struct Transaction {
     State state = State::trying;
+    bool invite = false;
+    bool cancelled = false;
     Subject subject = Subject::none;
-    std::uint64_t branch = 0;
+    std::uint64_t branch = 0;  // Inverted for a CANCEL, which has its INVITE's.
     Hop hop;
     std::string method;
-    std::string request;
+    std::string request;  // Once an INVITE has failed, its ACK.
     OnFinal on_final;
     Duration interval{};
-    Timer timer_e;
-    Timer timer_f_or_k;
+    Timer repeat;  // Timer E or A.
+    Timer end;     // Timer F or K; B, D or M.
   };
 
   [[nodiscard]] Transaction* match(const Message& response) const;
+  Transaction& add(std::uint64_t branch, std::string_view method, const Hop& hop);
+  void start(Transaction& transaction, Duration patience);
   void transmit(Transaction& transaction, bool again);
   std::unique_ptr<Transaction> finish(std::uint64_t branch);
-  void time_out(std::uint64_t branch, bool by_timer_f);
+  void time_out(std::uint64_t branch, bool by_timer_f_or_b);
+
+  void receive_for_invite(Transaction& invite, const Message& response);
+  void send_ack(Transaction& invite, bool again);
+  void cancel(std::uint64_t branch);
+  void send_cancel(Transaction& invite);
 
   Host& host_;
   Transport& transport_;

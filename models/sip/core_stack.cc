@@ -90,10 +90,10 @@ bool CoreStack::is_own(std::string_view uri) const {
   return iequals(host, host_name_) || net::Address::parse(host) == address_;
 }
 
-void CoreStack::send(const Draft& request, const Hop& hop, Random random,
+Sent CoreStack::send(const Draft& request, const Hop& hop, Random random,
                      ClientTransactions::OnFinal on_final, Duration patience) {
-  transactions_.client.send(request, hop, {.sent_by = host_name_, .patience = patience}, random,
-                            std::move(on_final));
+  return transactions_.client.send(request, hop, {.sent_by = host_name_, .patience = patience},
+                                   random, std::move(on_final));
 }
 
 // RFC 3261 18.2.2: a response takes its request's connection, or a new one if that is gone.

@@ -35,7 +35,7 @@ class CoreStack final : private Transport {
   [[nodiscard]] bool is_own(std::string_view uri) const;
 
   // Adds this element's Via and starts a client transaction.
-  void send(const Draft& request, const Hop& hop, Random random,
+  Sent send(const Draft& request, const Hop& hop, Random random,
             ClientTransactions::OnFinal on_final, Duration patience = Duration::max());
 
   [[nodiscard]] const Transactions& transactions() const { return transactions_; }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "models/base/random.h"
 #include "models/base/text.h"
 
 namespace imsreg::sip {
@@ -15,6 +16,24 @@ Draft new_request(const RequestHead& head) {
   draft.add(Header::call_id, head.call_id);
   draft.add(Header::cseq, head.cseq, ' ', head.method);
   return draft;
+}
+
+bool is_in_dialog(const Message& request) { return !tag_of(request.value(Header::to)).empty(); }
+
+bool creates_dialog(const Message& request) {
+  const std::string_view method = request.method();
+  return (method == "INVITE" || method == "SUBSCRIBE" || method == "REFER") &&
+         !is_in_dialog(request);
+}
+
+std::uint64_t dialog_key(const Message& message) {
+  const std::string_view from = tag_of(message.value(Header::from));
+  const std::string_view to = tag_of(message.value(Header::to));
+  return Random(0)
+      .fork(message.value(Header::call_id))
+      .fork(std::min(from, to))
+      .fork(std::max(from, to))
+      .next();
 }
 
 // RFC 3261 12.1.1.
@@ -59,6 +78,32 @@ Draft Dialog::request(std::string_view method) {
 std::string_view Dialog::next_hop() const {
   std::string_view routes = route_set;
   return routes.empty() ? std::string_view(remote_target) : uri_of(take_item(routes, ','));
+}
+
+ProxiedDialog ProxiedDialog::of(const Message& request, const Message& response,
+                                std::size_t own_entries) {
+  const std::string_view call_id = request.value(Header::call_id);
+  const std::string_view caller = request.value(Header::from);
+  const std::string_view callee = response.value(Header::to);
+  const auto earlier = request.list(Header::record_route);
+  auto later = response.list(Header::record_route);
+  later.resize(later.size() - std::min(later.size(), earlier.size() + own_entries));
+  std::reverse(later.begin(), later.end());
+  return {.to_callee = {call_id, caller, callee, uri_of(response.first(Header::contact)),
+                        join(later), request.cseq().number},
+          .to_caller = {call_id, callee, caller, uri_of(request.first(Header::contact)),
+                        join(earlier)}};
+}
+
+// RFC 3261 12.2.
+void ProxiedDialog::note(const Message& message) {
+  Dialog& onward = is_from_caller(message) ? to_callee : to_caller;
+  Dialog& back = is_from_caller(message) ? to_caller : to_callee;
+  if (message.is_request()) onward.local_cseq = std::max(onward.local_cseq, message.cseq().number);
+  const std::string_view target = uri_of(message.first(Header::contact));
+  if (target.empty()) return;
+  if (message.is_request()) back.remote_target = target;
+  if (message.is_success()) onward.remote_target = target;
 }
 
 }  // namespace imsreg::sip

@@ -20,6 +20,12 @@ struct RequestHead {
 };
 Draft new_request(const RequestHead& head);
 
+[[nodiscard]] bool is_in_dialog(const Message& request);
+// Whether a request outside a dialog may start one.
+[[nodiscard]] bool creates_dialog(const Message& request);
+// A digest of Call-ID and both tags, the same for the messages of either end.
+[[nodiscard]] std::uint64_t dialog_key(const Message& message);
+
 // One end's dialog state (RFC 3261 12). All proxies are taken to be loose routers.
 struct Dialog {
   StoredText call_id;
@@ -46,6 +52,24 @@ struct Dialog {
   // The next request (12.2.1.1), and the URI that it is sent to.
   Draft request(std::string_view method);
   [[nodiscard]] std::string_view next_hop() const;
+};
+
+// A dialog as a proxy on its route sees it, which is enough to send each end a request in the
+// other's name.
+struct ProxiedDialog {
+  Dialog to_callee;
+  Dialog to_caller;
+
+  // From the request and the response as they reached the proxy, which added `own_entries` to
+  // Record-Route in between.
+  static ProxiedDialog of(const Message& request, const Message& response,
+                          std::size_t own_entries = 1);
+
+  [[nodiscard]] bool is_from_caller(const Message& message) const {
+    return tag_of(message.value(Header::from)) == tag_of(to_callee.local);
+  }
+  // Follows the CSeq and Contact of a request in the dialog, and the Contact of a 2xx to one.
+  void note(const Message& message);
 };
 
 }  // namespace imsreg::sip

@@ -38,6 +38,21 @@ Draft::Draft(const Message& message) : Draft(message.method()) {
   if (!message.body().empty()) body_ = message.body();
 }
 
+std::string_view Draft::request_uri() const {
+  if (status_ != 0) return {};
+  const std::size_t begin = start_line_.begin + method_.size() + 1;
+  return std::string_view(storage_).substr(begin, storage_.find(' ', begin) - begin);
+}
+
+std::string_view Draft::first(Header header) const {
+  for (const Line& line : lines_) {
+    if (line.header != header) continue;
+    std::string_view rest = value(line);
+    return take_item(rest, ',');
+  }
+  return {};
+}
+
 void Draft::set_start_line(TextParts parts) { start_line_ = store(Header::unknown, parts); }
 
 void Draft::set_request_uri(std::string_view uri) {

@@ -21,6 +21,11 @@ class Draft {
 
   [[nodiscard]] std::string_view method() const { return method_; }
   [[nodiscard]] std::uint32_t status() const { return status_; }
+  // These views last until the next change.
+  [[nodiscard]] std::string_view request_uri() const;
+  [[nodiscard]] std::string_view first(Header header) const;
+  [[nodiscard]] std::string_view body() const { return body_; }
+
   void set_request_uri(std::string_view uri);
   void set_status(std::uint32_t status);
   void set_body(std::string_view content_type, std::string_view body);

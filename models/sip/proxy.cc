@@ -42,6 +42,28 @@ std::optional<Draft> copy_to_forward(Request& request,
   return copy;
 }
 
+// RFC 3261 16.6 step 7.
+std::string_view next_hop_of(const Draft& request) {
+  const std::string_view route = request.first(Header::route);
+  return route.empty() ? request.request_uri() : uri_of(route);
+}
+
+// RFC 3261 16.6 step 4.
+void add_record_route(Draft& forwarded, std::string_view uri) {
+  forwarded.prepend(Header::record_route, cat('<', uri, '>'));
+}
+
+// RFC 3261 16.7 step 8. The entries that the request came with are the last.
+void rewrite_record_route(Draft& returned, const Message& request, const Message& response,
+                          std::string_view uri) {
+  auto routes = response.list(Header::record_route);
+  const std::size_t earlier = request.list(Header::record_route).size();
+  if (routes.size() <= earlier) return;
+  const std::string own = cat('<', uri, '>');
+  routes[routes.size() - earlier - 1] = own;
+  returned.set(Header::record_route, join(routes));
+}
+
 // RFC 3261 16.7 steps 3 and 6.
 Draft copy_to_return(const Message& response) {
   Draft copy(response);

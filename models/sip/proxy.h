@@ -3,6 +3,7 @@
 #include <initializer_list>
 #include <optional>
 
+#include "models/sip/dialog.h"
 #include "models/sip/server_transactions.h"
 
 // The steps that every stateful proxy shares (RFC 3261 16).
@@ -16,7 +17,18 @@ bool reject_unsupported(Request& request, Header header,
 std::optional<Draft> copy_to_forward(Request& request,
                                      std::initializer_list<std::string_view> supported = {});
 
-// The copy of a final response to send back.
+// The URI that a request goes to next: its first Route, or else its Request-URI.
+std::string_view next_hop_of(const Draft& request);
+
+// Keeps this proxy on the dialog's path. `uri` has its `lr` parameter.
+void add_record_route(Draft& forwarded, std::string_view uri);
+
+// Puts `uri` in the place of the entry that this proxy added to `request`, for a proxy whose two
+// sides reach it differently. `returned` is the copy of `response`.
+void rewrite_record_route(Draft& returned, const Message& request, const Message& response,
+                          std::string_view uri);
+
+// The copy of a response to send back.
 Draft copy_to_return(const Message& response);
 
 // The same, or a 408 if no response came.

@@ -10,9 +10,14 @@ struct Timers {
   Duration t2;
   Duration t4;
 
-  // Timers F and J, and both of the P-CSCF's rules for old SAs.
+  // Timers B, F, H, J, L and M, and both of the P-CSCF's rules for old SAs.
   [[nodiscard]] constexpr Duration t1_times_64() const { return 64 * t1; }
+  // Table 7.7.1 asks for more than the other end's Timer H.
+  [[nodiscard]] constexpr Duration timer_d() const { return t1_times_64() + 1s; }
 };
+
+// Table 7.7.1 asks for more than three minutes.
+inline constexpr Duration kTimerC = 181s;
 
 // Tables 7.7.1 and 7.8.1.
 struct TimerTable {

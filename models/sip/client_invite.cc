@@ -1,0 +1,91 @@
+// The INVITE client transaction (RFC 3261 17.1.1, RFC 6026 7.2) and its CANCEL (RFC 3261 9.1).
+#include <utility>
+
+#include "models/host/timer_names.h"
+#include "models/sip/client_transactions.h"
+
+namespace imsreg::sip {
+namespace {
+
+// RFC 3261 9.1 and 17.1.1.3: both go where the INVITE went, under its Via. The ACK has the To of
+// its `response`.
+std::string companion_of(std::string_view invite_text, const Message* response) {
+  const auto invite = Message::parse(invite_text);
+  if (!invite) return {};
+  const std::string_view method = response != nullptr ? "ACK" : "CANCEL";
+  Draft draft = Draft::request(method, invite->request_uri());
+  draft.add(Header::via, invite->first(Header::via));
+  draft.add(Header::max_forwards, "70");
+  draft.copy(*invite, Header::route);
+  draft.copy(*invite, Header::from);
+  draft.copy(response != nullptr ? *response : *invite, Header::to);
+  draft.copy(*invite, Header::call_id);
+  draft.add(Header::cseq, invite->cseq().number, ' ', method);
+  return draft.text();
+}
+
+}  // namespace
+
+void Sent::cancel() const {
+  if (owner != nullptr) owner->cancel(branch);
+}
+
+void ClientTransactions::receive_for_invite(Transaction& invite, const Message& response) {
+  const std::uint64_t branch = invite.branch;
+  const bool failure = response.status() >= 300;
+  if (invite.state == State::completed) {
+    if (failure) send_ack(invite, true);
+    return;
+  }
+  if (invite.state == State::accepted && !response.is_success()) return;
+  const OnFinal on_response = invite.on_final;  // It may end the transaction.
+  invite.repeat.stop();
+  if (failure) {
+    invite.state = State::completed;
+    invite.on_final = nullptr;
+    invite.request = companion_of(invite.request, &response);
+    send_ack(invite, false);
+    if (invite.hop.carrier == Carrier::tcp) {  // Timer D is zero.
+      finish(branch);
+    } else {
+      invite.end.start_for_nobody(host_, timer_names::kD.about(invite.method),
+                                  invite.hop.timers->timer_d(), [this, branch] { finish(branch); });
+    }
+  } else if (response.is_success() && invite.state != State::accepted) {
+    invite.state = State::accepted;
+    std::string().swap(invite.request);
+    invite.end.start(host_, timer_names::kM.about(invite.method), invite.hop.timers->t1_times_64(),
+                     [this, branch] { finish(branch); });
+  } else if (invite.state == State::trying) {
+    invite.state = State::proceeding;
+    invite.end.stop();
+    if (invite.cancelled) send_cancel(invite);
+  }
+  on_response(&response);
+}
+
+void ClientTransactions::send_ack(Transaction& invite, bool again) {
+  transport_.send(invite.hop, {.method = "ACK", .retransmission = again}, invite.request);
+}
+
+// RFC 3261 9.1: a CANCEL waits for a provisional response, or it might overtake its INVITE.
+void ClientTransactions::cancel(std::uint64_t branch) {
+  const auto* found = transactions_.find(branch);
+  if (found == nullptr || !(*found)->invite) return;
+  Transaction& invite = **found;
+  if (!std::exchange(invite.cancelled, true) && invite.state == State::proceeding) {
+    send_cancel(invite);
+  }
+}
+
+void ClientTransactions::send_cancel(Transaction& invite) {
+  invite.end.start(host_, timer_names::kCancelled, invite.hop.timers->t1_times_64(),
+                   [this, branch = invite.branch] { time_out(branch, false); });
+  if (transactions_.find(~invite.branch) != nullptr) return;
+  Transaction& cancel = add(~invite.branch, "CANCEL", invite.hop);
+  cancel.request = companion_of(invite.request, nullptr);
+  cancel.on_final = [](const Message* /*response*/) {};
+  start(cancel, Duration::max());
+}
+
+}  // namespace imsreg::sip
