@@ -1,4 +1,5 @@
 find_package(PkgConfig REQUIRED)
+pkg_check_modules(botan REQUIRED IMPORTED_TARGET botan-2>=2.19)
 pkg_check_modules(nettle REQUIRED IMPORTED_TARGET nettle)
 pkg_check_modules(pcap REQUIRED IMPORTED_TARGET libpcap)
 find_package(pugixml REQUIRED)

@@ -2,7 +2,9 @@
 imsreg_library(base EXTERNAL PkgConfig::nettle pugixml::pugixml tsl::robin_map)
 imsreg_library(net USES base)
 imsreg_library(host USES net)
-imsreg_library(sip USES host)
+imsreg_library(tls COLD USES base)
+target_link_libraries(imsreg_tls PRIVATE PkgConfig::botan)  # So only this folder finds its headers.
+imsreg_library(sip USES host tls)
 imsreg_library(aka USES base)
 imsreg_library(ipsec USES sip)
 imsreg_library(stun USES net)

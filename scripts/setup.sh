@@ -11,8 +11,8 @@ sources=(CMakeLists.txt bindings cmake models sim)
 
 # The Debian packages of each purpose. Those from PyPI are in requirements-PURPOSE.txt.
 declare -A debian=(
-  [run]="cmake g++ libboost-graph-dev libns3-dev libpcap-dev libpugixml-dev nettle-dev
-         ninja-build nlohmann-json3-dev pkgconf python3-dev python3-venv robin-map-dev"
+  [run]="cmake g++ libboost-graph-dev libbotan-2-dev libns3-dev libpcap-dev libpugixml-dev
+         nettle-dev ninja-build nlohmann-json3-dev pkgconf python3-dev python3-venv robin-map-dev"
   [test]="chromium clang fonts-dejavu-core libclang-rt-dev libgmock-dev libgtest-dev
           libosmocore-utils librapidcheck-dev libsofia-sip-ua-dev tshark"
   [lint]="clang-format clang-tidy libbenchmark-dev libgmock-dev libgtest-dev librapidcheck-dev

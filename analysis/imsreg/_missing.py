@@ -7,6 +7,7 @@ from pathlib import Path
 # By how a library's file name starts: what it is, and its package on Debian 12.
 _PACKAGES = {
     "libns3": ("ns-3", "libns3.37"),
+    "libbotan": ("Botan", "libbotan-2-19"),
     "libnettle": ("Nettle", "libnettle8"),
     "libpcap": ("libpcap", "libpcap0.8"),
     "libpugixml": ("pugixml", "libpugixml1v5"),

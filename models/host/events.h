@@ -20,7 +20,7 @@ struct Cause {
   std::string_view why;
 };
 
-enum class Protocol : std::uint8_t { sip, diameter, stun, crlf, natt };
+enum class Protocol : std::uint8_t { sip, diameter, stun, crlf, natt, tls };
 
 // Describes a message as its sender or receiver sees it, inside any protection.
 struct Label {
@@ -28,13 +28,15 @@ struct Label {
   // SIP: the request's method, in a response too. Diameter: "MAR", "MAA".
   // CRLF: "ping" or "pong".
   // STUN: "Binding" for a request, "BindingSuccess" or "BindingError".
+  // TLS: the first message of a flight, such as "ClientHello", or "Alert".
   std::string_view method;
   std::uint32_t status = 0;  // Of a SIP response; the result code of a Diameter answer.
   net::Address peer;         // The other end.
   std::uint32_t sa = 0;      // The number of the SA set that protects it; 0 in clear.
   bool retransmission = false;
   bool keepalive =
-      false;  // Marks SIP that serves as one: the P-CSCF's OPTIONS and their responses.
+      false;         // Marks SIP that serves as one: the P-CSCF's OPTIONS and their responses.
+  bool tls = false;  // It is sent inside TLS.
 };
 
 // Sent messages need no event: the host sees them go.

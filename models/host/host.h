@@ -23,6 +23,20 @@ struct SaParameters;
 // A TCP connection. A host never reuses a number.
 enum class StreamId : std::uint32_t { none = 0 };
 
+// One end of a TLS connection, for the key log and a viewer.
+struct TlsShown {
+  enum class Stage : std::uint8_t { begun, up, gone };
+
+  Stage stage;
+  StreamId stream;
+  net::Endpoint local;
+  net::Endpoint remote;
+  // From `up` on.
+  ByteView session_id;
+  ByteView client_random;
+  ByteView master_secret;
+};
+
 // How an overloaded node turns a request away.
 struct Refusal {
   std::optional<Duration> retry_after;
@@ -34,6 +48,8 @@ class Host {
  public:
   // Puts a message into its datagram, under ESP if need be.
   using Wrap = FunctionRef<net::Datagram(ByteView message)>;
+  // Puts a message into TLS records.
+  using Seal = FunctionRef<Bytes(ByteView message)>;
 
   virtual ~Host() = default;
 
@@ -46,9 +62,10 @@ class Host {
   // The public address of a UE's FQDN.
   [[nodiscard]] virtual std::optional<net::Address> resolve_ue(std::string_view name) const = 0;
   virtual void report(const Event& event) = 0;
-  // These two make no trace line. They tell a viewer of what no packet shows.
+  // These three make no trace line. They tell a viewer of what no packet shows.
   virtual void show_aka(const aka::Working& /*working*/) {}
   virtual void show_set(std::uint32_t /*set*/, const ipsec::SaParameters& /*parameters*/) {}
+  virtual void show_tls(const TlsShown& /*end*/) {}
   // Nor does this: a P-CSCF has applied a cell of table 5.2.2-1, even one that says "no action".
   virtual void show_cell(TableCell /*cell*/) {}
   // Asked once for each new request. If there is a refusal, the element answers with it.
@@ -75,6 +92,11 @@ class Host {
   // One whole message, on an open stream. What TCP's window allows leaves before this returns, and
   // the rest is buffered without limit.
   virtual void write(StreamId stream, const Label& label, ByteView message) = 0;
+  // Likewise. The host sees the message before `seal` protects it.
+  virtual void write_sealed(StreamId stream, const Label& label, ByteView message,
+                            const Seal& seal) {
+    write(stream, label, seal(message));
+  }
   // The element hears no more of this stream.
   virtual void close(StreamId stream) = 0;
   [[nodiscard]] virtual net::Endpoint local_endpoint(StreamId stream) const = 0;

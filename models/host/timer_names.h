@@ -26,6 +26,7 @@ inline constexpr TimerName kCall{"length of the call"};
 // A proxy's, in place of a Timer F that would outlast the sender's.
 inline constexpr TimerName kPatience{"wait for the next hop"};
 inline constexpr TimerName kIdleConnection{"idle connection", "RFC 3261 18"};
+inline constexpr TimerName kTlsHandshake{"wait for the TLS handshake"};
 inline constexpr TimerName kDiameterAnswer{"wait for the answer"};
 
 inline constexpr TimerName kRegAwaitAuth{"reg-await-auth", "5.4.1.2.1"};

@@ -37,11 +37,17 @@ void Connections::send(StreamId stream, Label label, std::string_view text) {
   label.sa = connection.ends.sa;
   note_use(stream, connection);
   if (connection.open) {
-    host_.write(stream, label, as_bytes(text));
+    write(stream, connection, label, text);
   } else {
     connection.waiting.push_back(
         {label, std::string(label.method), std::string(text), host_.subject()});
   }
+}
+
+void Connections::write(StreamId stream, Connection& connection, const Label& label,
+                        std::string_view text) {
+  if (connection.tls) return connection.tls->write(label, as_bytes(text));
+  host_.write(stream, label, as_bytes(text));
 }
 
 void Connections::close_when_idle(StreamId stream, Duration idle) {
@@ -55,7 +61,7 @@ void Connections::note_use(StreamId stream, Connection& connection) {
   if (connection.idle == Duration::zero()) return;
   connection.idle_timer.start(host_, timer_names::kIdleConnection, connection.idle, [this, stream] {
     host_.report(Step{"connection_closed", {"RFC 3261 18", "the TCP connection has been idle"}});
-    host_.close(stream);
+    hang_up(stream);
     lose(stream);
   });
 }
@@ -63,22 +69,51 @@ void Connections::note_use(StreamId stream, Connection& connection) {
 void Connections::on_open(StreamId stream, const net::Endpoint& remote, std::uint32_t sa) {
   Connection& connection = has(stream) ? connections_.at(stream)
                                        : add(stream, {host_.local_endpoint(stream), remote, sa});
+  if (!connection.tls && tls_ && tls_->identity && sa == 0 &&
+      connection.ends.local.port == tls_->port) {
+    connection.ends.tls = true;
+    connection.tls = std::make_unique<TlsStream>(host_, stream, remote, *tls_->identity);
+  }
+  if (connection.tls) return begin_handshake(stream, connection);
+  release(stream, connection);
+}
+
+void Connections::release(StreamId stream, Connection& connection) {
   connection.open = true;
   for (Waiting& message : std::exchange(connection.waiting, {})) {
     const SubjectScope scope(host_, message.subject);
     message.label.method = message.method;
-    host_.write(stream, message.label, as_bytes(message.text));
+    write(stream, connection, message.label, message.text);
   }
 }
 
 void Connections::on_data(StreamId stream, ByteView data) {
   const auto found = connections_.find(stream);
-  if (found == connections_.end()) return;
-  found->second.framer.append(as_text(data));
+  if (found == connections_.end()) {
+    if (!tls_ || !tls_->closing.contains(stream)) return;
+    TlsStream& closing = *tls_->closing.at(stream);
+    closing.append(data);
+    if (closing.read_farewell()) end_closing(stream);
+    return;
+  }
+  if (found->second.tls) {
+    found->second.tls->append(data);
+  } else {
+    found->second.framer.append(as_text(data));
+  }
   note_use(stream, found->second);
 }
 
+// A record is read only when the messages before it have been dealt with, as it may end the
+// session.
 std::optional<Connections::Arrival> Connections::next(StreamId stream) {
+  for (;;) {
+    std::optional<Arrival> arrival = next_in_clear(stream);
+    if (arrival || !tls_ || !read_record(stream)) return arrival;
+  }
+}
+
+std::optional<Connections::Arrival> Connections::next_in_clear(StreamId stream) {
   const auto found = connections_.find(stream);
   if (found == connections_.end()) return std::nullopt;
   Connection& connection = found->second;
@@ -88,7 +123,7 @@ std::optional<Connections::Arrival> Connections::next(StreamId stream) {
                            {"RFC 3261 18.3",
                             "nothing says where this message ends, so the "
                             "connection is closed"}});
-      host_.close(stream);
+      hang_up(stream);
       lose(stream);
       break;
     }
@@ -116,14 +151,19 @@ bool Connections::on_crlf(StreamId stream, Connection& connection) {
   return true;
 }
 
-void Connections::on_closed(StreamId stream) { lose(stream); }
+void Connections::on_closed(StreamId stream) {
+  if (tls_) tls_->closing.erase(stream);
+  lose(stream);
+}
 
 void Connections::lose(StreamId stream) {
   if (const auto ends = remove(stream)) on_lost_(stream, *ends);
 }
 
 void Connections::close(StreamId stream) {
-  if (remove(stream)) host_.close(stream);
+  if (!has(stream)) return;
+  hang_up(stream);
+  remove(stream);
 }
 
 void Connections::forget(StreamId stream) {
@@ -134,18 +174,24 @@ std::optional<Connections::Ends> Connections::remove(StreamId stream) {
   const auto node = connections_.extract(stream);
   if (!node) return std::nullopt;
   const Ends& ends = node.mapped().ends;
+  if (node.mapped().tls) node.mapped().tls->show_end();
   if (find(ends.local.port, ends.remote) == stream) by_ends_.erase({ends.local.port, ends.remote});
   for (const Waiting& message : node.mapped().waiting) {
     const SubjectScope scope(host_, message.subject);
     Label label = message.label;
     label.method = message.method;
     discard(host_, label, DropReason::no_route,
-            {"RFC 3261 18.4", "its TCP connection never opened"});
+            {"RFC 3261 18.4",
+             ends.tls ? "its TLS connection never came up" : "its TCP connection never opened"});
   }
   return ends;
 }
 
 void Connections::clear() {
+  for (auto& [stream, connection] : connections_) {
+    if (connection.tls) connection.tls->show_end();
+  }
+  if (tls_) tls_->closing.clear();
   connections_.clear();
   by_ends_.clear();
 }

@@ -84,12 +84,24 @@ void ElementHost::send(const Label& label, ByteView message, const Wrap& wrap) {
 }
 
 void ElementHost::write(StreamId stream, const Label& label, ByteView message) {
+  write_to(stream, label, message, nullptr);
+}
+
+void ElementHost::write_sealed(StreamId stream, const Label& label, ByteView message,
+                               const Seal& seal) {
+  write_to(stream, label, message, &seal);
+}
+
+void ElementHost::write_to(StreamId stream, const Label& label, ByteView message,
+                           const Seal* seal) {
   const Subject ue = ue_on(stream);
   const SubjectScope scope(*this, ue != Subject::none ? ue : subject());
   Outgoing outgoing = announce(label, message);
   if (++serial_ == 0) serial_ = 1;
   if (outgoing.envelope.message) outgoing.envelope.message->serial = serial_;
-  transmit(stream, outgoing.bytes(message), outgoing.envelope, outgoing.hit.damage);
+  const ByteView sent = outgoing.bytes(message);
+  if (seal == nullptr) return transmit(stream, sent, outgoing.envelope, outgoing.hit.damage);
+  transmit(stream, (*seal)(sent), outgoing.envelope, outgoing.hit.damage);
 }
 
 void ElementHost::close(StreamId stream) {

@@ -33,6 +33,7 @@ class ElementHost : public NodeHost {
   std::optional<Refusal> take_refusal() final;
   void send(const Label& label, ByteView message, const Wrap& wrap) final;
   void write(StreamId stream, const Label& label, ByteView message) final;
+  void write_sealed(StreamId stream, const Label& label, ByteView message, const Seal& seal) final;
   void close(StreamId stream) final;
   void forget(StreamId stream) final;
   void deliver_segment(net::Datagram segment) final;
@@ -81,6 +82,7 @@ class ElementHost : public NodeHost {
   };
 
   Outgoing announce(const Label& label, ByteView message);
+  void write_to(StreamId stream, const Label& label, ByteView message, const Seal* seal);
   void arrive(Arrival&& arrival);
   void await_backlog();
   void cancel_arrivals(StreamId stream);

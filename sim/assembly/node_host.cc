@@ -37,6 +37,10 @@ void NodeHost::show_set(std::uint32_t set, const ipsec::SaParameters& parameters
   if (Judge* judge = context_.recorder.judge()) judge->on_sa_set(origin, parameters);
 }
 
+void NodeHost::show_tls(const TlsShown& end) {
+  context_.recorder.tls({now(), id_, own_or(subject())}, end);
+}
+
 void NodeHost::drop(const Envelope& packet, const Dropped& why) {
   context_.recorder.drop(now(), id_, packet, why);
 }

@@ -24,6 +24,7 @@ class NodeHost : public Host {
   void report(const Event& event) final;
   void show_aka(const aka::Working& working) final;
   void show_set(std::uint32_t set, const ipsec::SaParameters& parameters) final;
+  void show_tls(const TlsShown& end) final;
   void show_cell(TableCell cell) final {
     ++context_.cells_applied.at(static_cast<std::size_t>(cell.row))
           .at(static_cast<std::size_t>(cell.column));

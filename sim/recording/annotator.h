@@ -25,6 +25,7 @@ class Annotator {
   virtual void on_aka(const Origin& origin, const aka::Working& working) = 0;
   virtual void on_sa_set(const Origin& origin, std::uint32_t set,
                          const ipsec::SaParameters& parameters) = 0;
+  virtual void on_tls(const Origin& /*origin*/, const TlsShown& /*end*/) {}
   // After an instant in which it has heard of anything.
   virtual void settle(Time instant) = 0;
   virtual void finish(const std::vector<std::string>& failures) = 0;

@@ -44,8 +44,14 @@ struct EventWriter {
     return directory.peer(address, origin.subject);
   }
 
+  [[nodiscard]] bool came_in_tls() const {
+    return packet != nullptr && packet->message && packet->message->tls;
+  }
+
   Result operator()(const Received& event) const {
-    return message_line(origin, "recv", peer(event.label.peer), event.label, event.message);
+    Label label = event.label;
+    label.tls = came_in_tls();
+    return message_line(origin, "recv", peer(label.peer), label, event.message);
   }
 
   Result operator()(const Dropped& event) const {
@@ -60,6 +66,7 @@ struct EventWriter {
       if (const auto& message = packet->message) {
         add_kind(line, message->protocol, message->method(), message->status);
         add_sa(line, message->sa);
+        if (message->tls) line.add("tls", true);
       }
     }
     add_cause(line, event.cause);
@@ -134,6 +141,7 @@ Line message_line(const Origin& origin, std::string_view event, std::optional<No
     line.add("result", std::uint64_t{label.status});
   }
   add_sa(line, label.sa);
+  if (label.tls) line.add("tls", true);
   line.add("bytes", std::uint64_t{message.size()});
   line.add("retransmission", label.retransmission);
   if (label.protocol == Protocol::sip) line.add("text", as_text(message));

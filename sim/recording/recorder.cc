@@ -140,6 +140,12 @@ void Recorder::drop(Time t, NodeId at, const Envelope& packet, const Dropped& wh
   event({t, at, subject}, why, &packet);
 }
 
+void Recorder::tls(const Origin& origin, const TlsShown& end) {
+  if (!writes(origin.node, origin.subject)) return;
+  files_->wireshark.add(origin.node.role, end);
+  if (Annotator* annotator = annotator_of(origin)) annotator->on_tls(origin, end);
+}
+
 void Recorder::command(Time t, NodeId node, Action action) {
   advance(t);
   if (action == Action::restart) figures_.forget(t, node);

@@ -65,6 +65,7 @@ class Recorder {
   bool sent(Time t, const Envelope& envelope, const Label& label, ByteView message);
   void fault(Time t, const Envelope& envelope, std::size_t index);
   void drop(Time t, NodeId at, const Envelope& packet, const Dropped& why);
+  void tls(const Origin& origin, const TlsShown& end);
   void command(Time t, NodeId node, Action action);
 
   // IP packets and fragments, at their sender, at a NAT and at their destination. True if the

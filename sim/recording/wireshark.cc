@@ -46,6 +46,7 @@ std::string_view translate(const std::array<Translation, N>& table, std::string_
   return {};
 }
 
+constexpr std::string_view kKeyLog = "tls_keys.log";
 constexpr std::size_t kKeysHeldBack = 8192;
 
 const std::filesystem::path& made(const std::filesystem::path& folder) {
@@ -94,6 +95,14 @@ void WiresharkProfile::add(const MappingChanged& mapping) {
   claim(mapping.outside.port, esp ? kEspInUdp : kSip);
 }
 
+// The server has the keys first, and has them whenever the client gets them.
+void WiresharkProfile::add(Role at, const TlsShown& end) {
+  if (at == Role::ue || end.stage != TlsShown::Stage::up) return;
+  if (!key_log_) key_log_.emplace(folder_ / kKeyLog);
+  key_log_->write(
+      cat("CLIENT_RANDOM ", to_hex(end.client_random), ' ', to_hex(end.master_secret), '\n'));
+}
+
 // A port that was drawn at random may be one that Wireshark knows for something else. Where a port
 // has both our uses it gets no entry, and the packet's other port decides.
 void WiresharkProfile::claim(std::uint16_t port, std::string_view protocol) {
@@ -120,7 +129,15 @@ void WiresharkProfile::close() {
     entries += cat("decode_as_entry: tcp.port,", port, ",(none),", kSip, '\n');
   }
   write_file(folder_ / "decode_as_entries", entries);
-  write_file(folder_ / "preferences", kPreferences);
+  std::string preferences(kPreferences);
+  if (key_log_) {
+    key_log_->close();
+    // Wireshark would look for a relative path in its working directory, not in the profile.
+    std::error_code ignored;
+    const auto path = std::filesystem::absolute(folder_ / kKeyLog, ignored);
+    preferences += cat("tls.keylog_file: ", path.string(), '\n');
+  }
+  write_file(folder_ / "preferences", preferences);
 }
 
 }  // namespace imsreg::sim

@@ -3,9 +3,11 @@
 #include <array>
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <set>
 #include <string_view>
 
+#include "models/host/host.h"
 #include "sim/recording/output_file.h"
 #include "sim/topology/directory.h"
 
@@ -20,6 +22,8 @@ class WiresharkProfile {
   // `at` is the role of the end that receives on the SA.
   void add(Role at, const SaKeyed& sa);
   void add(const MappingChanged& mapping);
+  // `at` is the role of the node that has this end.
+  void add(Role at, const TlsShown& end);
   void close();
 
  private:
@@ -28,6 +32,7 @@ class WiresharkProfile {
 
   std::filesystem::path folder_;
   OutputFile key_file_;
+  std::optional<OutputFile> key_log_;  // Only in a run with TLS.
   // The two halves of each line of esp_sa that a later key might still replace: the older ones,
   // and the newer.
   std::array<std::map<std::string, std::string>, 2> keys_;

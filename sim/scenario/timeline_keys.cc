@@ -70,7 +70,7 @@ ParameterPtr message_count(std::uint64_t& count) { return integer(count, 0, kMax
 
 std::optional<Protocol> protocol_of_method(std::string_view method) {
   for (const Protocol candidate :
-       {Protocol::sip, Protocol::diameter, Protocol::stun, Protocol::crlf}) {
+       {Protocol::sip, Protocol::diameter, Protocol::stun, Protocol::crlf, Protocol::tls}) {
     for (const Word& word : method_words(candidate)) {
       if (word.name == method) return candidate;
     }

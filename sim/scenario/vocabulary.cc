@@ -45,7 +45,9 @@ std::vector<TraceEvent> list_trace_events() {
   const TraceKey method{"method", text, "The kind of message; in a SIP response, its request's.",
                         method_words()};
   const TraceKey status{"status", number, "The status code of a SIP response."};
-  const TraceKey sa{"sa", number, "The number of the SA set that protects it; null in clear."};
+  const TraceKey sa{"sa", number,
+                    "The number of the SA set that protects it; null in clear and in TLS."};
+  const TraceKey tls{"tls", boolean, "True if it is inside TLS; otherwise absent."};
   const TraceKey expires{"expires", seconds, "When it ends, in seconds from the start of the run."};
   const std::vector<TraceKey> message{
       peer,
@@ -54,6 +56,7 @@ std::vector<TraceEvent> list_trace_events() {
       status,
       {"result", number, "The result code of a Diameter answer."},
       sa,
+      tls,
       {"bytes", number, "The size of the message."},
       {"retransmission", boolean, "Whether it repeats an earlier message."},
       {"text", text, "The whole SIP message."},
@@ -62,7 +65,7 @@ std::vector<TraceEvent> list_trace_events() {
   return {
       {"send", "A node sends a message.", message},
       {"recv", "A node accepts a message.", message},
-      {"drop", "A packet is discarded.", {reason, peer, protocol, method, status, sa}},
+      {"drop", "A packet is discarded.", {reason, peer, protocol, method, status, sa, tls}},
       {"sa",
        "A set of security associations changes its state, use or lifetime.",
        {{"set", number, "1, 2, ... for each UE at that node."},
@@ -256,7 +259,7 @@ const Words& invariant_words() {
 }
 
 const Words& protocol_words() {
-  static const Words words{{"sip"}, {"diameter"}, {"stun"}, {"crlf"}, {"natt"}};
+  static const Words words{{"sip"}, {"diameter"}, {"stun"}, {"crlf"}, {"natt"}, {"tls"}};
   return words;
 }
 
@@ -289,7 +292,7 @@ const Words& drop_reason_words() {
 const Words& purpose_words() {
   static const Words words{
       {"keepalive", "Those for STUN, CRLF, RFC 3948 and a P-CSCF's OPTIONS, answers included."},
-      {"registration", "Those for REGISTER, the reg event and Cx."},
+      {"registration", "Those for REGISTER, the reg event, Cx, and TLS handshakes and alerts."},
       {"other", "The rest, such as those for `ping` and `probe`."},
   };
   return words;
@@ -335,6 +338,8 @@ const Words& step_words() {
       {"subscribe_later"},
       {"sync_failure"},
       {"timer_f"},
+      {"tls_established"},
+      {"tls_failed"},
       {"transport_error"},
       {"tunnel_completed"},
       {"variant"},
@@ -376,12 +381,14 @@ const Words& fault_action_words() {
 }
 
 const Words& method_words(Protocol protocol) {
-  static const std::array<Words, 5> words{
+  static const std::array<Words, 6> words{
       Words{{"REGISTER"}, {"SUBSCRIBE"}, {"NOTIFY"}, {"OPTIONS"}},
       Words{
           {"CER"}, {"CEA"}, {"UAR"}, {"UAA"}, {"MAR"}, {"MAA"}, {"SAR"}, {"SAA"}, {"RTR"}, {"RTA"}},
       Words{{"Binding"}, {"BindingSuccess"}, {"BindingError"}},
       Words{{"ping"}, {"pong"}},
+      Words{},
+      Words{{"ClientHello"}, {"ServerHello"}, {"ClientKeyExchange"}, {"Finished"}, {"Alert"}},
   };
   return words.at(static_cast<std::size_t>(protocol));
 }
@@ -390,7 +397,7 @@ const Words& method_words() {
   static const Words all = [] {
     Words words;
     for (const Protocol protocol :
-         {Protocol::sip, Protocol::diameter, Protocol::stun, Protocol::crlf}) {
+         {Protocol::sip, Protocol::diameter, Protocol::stun, Protocol::crlf, Protocol::tls}) {
       words.insert(words.end(), method_words(protocol).begin(), method_words(protocol).end());
     }
     return words;

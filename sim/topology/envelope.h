@@ -17,6 +17,7 @@ struct MessageKind {
   explicit MessageKind(const Label& label)
       : protocol(label.protocol),
         retransmission(label.retransmission),
+        tls(label.tls),
         sa(label.sa),
         status(static_cast<std::uint16_t>(label.status)) {
     method_size_ = static_cast<std::uint8_t>(label.method.copy(method_.data(), method_.size()));
@@ -24,7 +25,8 @@ struct MessageKind {
   [[nodiscard]] std::string_view method() const { return {method_.data(), method_size_}; }
 
   Protocol protocol = Protocol::sip;
-  bool retransmission = false;
+  bool retransmission : 1 = false;
+  bool tls : 1 = false;
   // On TCP, the same for all of a message's segments and another for the next message's. Else 0.
   std::uint16_t serial = 0;
   std::uint32_t sa = 0;
@@ -36,11 +38,13 @@ struct MessageKind {
   std::uint8_t method_size_ = 0;
 };
 
-// What a packet is for. Registration covers REGISTER, the reg event and Cx.
+// What a packet is for. Registration covers REGISTER, the reg event, Cx and TLS itself.
 enum class Purpose : std::uint8_t { keepalive, registration, other };
 
 inline Purpose purpose_of(const Label& label) {
-  if (label.protocol == Protocol::diameter) return Purpose::registration;
+  if (label.protocol == Protocol::diameter || label.protocol == Protocol::tls) {
+    return Purpose::registration;
+  }
   if (label.protocol != Protocol::sip || label.keepalive) return Purpose::keepalive;
   const bool registers =
       label.method == "REGISTER" || label.method == "SUBSCRIBE" || label.method == "NOTIFY";
