@@ -3,7 +3,6 @@
 #include <utility>
 
 #include "models/ipsec/send.h"
-#include "models/pcscf/access.h"
 #include "models/stun/stun.h"
 
 namespace imsreg::pcscf {
@@ -40,7 +39,7 @@ std::optional<EspGate::Inner> EspGate::receive(const net::Datagram& datagram) {
   } else if (stun::looks_like_stun(inner.payload)) {
     answer_stun(inner, &set);
   } else {
-    return Inner{std::move(inner), set.flow, &set};
+    return Inner{std::move(inner), &set};
   }
   return std::nullopt;
 }
@@ -88,7 +87,7 @@ void EspGate::learn_port_uenc(const net::Datagram& outer, Set& set) {
 }
 
 std::optional<net::Datagram> EspGate::protect_segment(const net::Datagram& segment) {
-  Set* set = flows_.by_ends(segment.source, segment.destination).second;
+  Set* set = flows_.by_ends(segment.source, segment.destination);
   if (set == nullptr || !set->sas.can_send()) return std::nullopt;
   return set->sas.protect(segment);
 }

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "models/pcscf/flows.h"
+#include "models/pcscf/sa_flows.h"
 
 namespace imsreg::pcscf {
 
@@ -12,11 +12,10 @@ class EspGate {
   // A UDP datagram that came out of ESP and should hold a SIP message.
   struct Inner {
     net::Datagram datagram;
-    Flow* flow;
     Set* set;
   };
 
-  EspGate(Host& host, const ipsec::Rules& rules, Flows& flows)
+  EspGate(Host& host, const ipsec::Rules& rules, SaFlows& flows)
       : host_(host), rules_(rules), flows_(flows) {}
 
   // For any datagram but those to port 5060.
@@ -31,7 +30,7 @@ class EspGate {
 
   Host& host_;
   const ipsec::Rules& rules_;
-  Flows& flows_;
+  SaFlows& flows_;
 };
 
 }  // namespace imsreg::pcscf

@@ -36,7 +36,7 @@ void FlowWatch::on_200(Flow& flow, const PendingRegister& pending, sip::Draft& r
   }
 }
 
-// RFC 5626 5.4. Any packet on the flow's SAs counts.
+// RFC 5626 5.4. Any packet of the flow counts.
 void FlowWatch::watch_silence(Flow& flow, Duration limit) {
   flow.flow_timer.start(
       host_, timer_names::kFlowTimer, flow.last_heard + limit - host_.now(), [this, &flow, limit] {
@@ -52,7 +52,7 @@ void FlowWatch::schedule_ping(Flow& flow, Duration interval) {
   Random random = Random(flow.key).fork(static_cast<std::uint64_t>(host_.now().count()));
   const Duration wait = interval > Duration::zero() ? interval : random.between(24s, 29s);
   flow.next_ping.start(host_, timer_names::kKeepalive, wait, [this, &flow, interval, random] {
-    if (flow.registrations.empty() || flow.sets.in_use() == nullptr) return;
+    if (flow.registrations.empty() || !flow.ends()) return;
     if (!flow.pinging) ping(flow, random);
     schedule_ping(flow, interval);
   });

@@ -26,16 +26,21 @@ ipsec::Mode mode_of(const PendingRegister& pending) {
 }
 
 template <typename Test>
-bool any_set(const Flow& flow, Test test) {
+bool any_set(const SaFlow& flow, Test test) {
   return ipsec::find_set(flow.sets.sets(), test) != nullptr;
 }
 
 }  // namespace
 
-bool ImsAka::on_register(PendingRegister& pending) {
+Set* ImsAka::set_of(const PendingRegister& pending) const {
+  if (pending.arrival.flow == nullptr) return nullptr;
+  return static_cast<SaFlow*>(pending.arrival.flow)->sets.find_by_spi(pending.arrival.spi);
+}
+
+bool ImsAka::admit(PendingRegister& pending) {
   const auto credentials = sip::parse_digest(pending.message().value(Header::authorization));
   if (credentials) pending.impi = credentials->text("username");
-  Set* set = pending.arrival.set();
+  Set* set = set_of(pending);
   const bool on_temporary = set != nullptr && set->state == SaState::temporary;
   // Steps 2a, 3a and 3b store Security-Client; strip_for_network() has removed it.
   pending.challenge.security_client = pending.message().joined(Header::security_client);
@@ -59,7 +64,8 @@ bool ImsAka::on_register(PendingRegister& pending) {
   pending.forwarded.set(
       Header::authorization,
       cat("Digest ", credentials->with("integrity-protected", yes ? "\"yes\"" : "\"no\"")));
-
+  pending.flow_key = pending.challenge.flow_key;
+  pending.continues_flow = pending.challenge.initiator != 0;
   return true;
 }
 
@@ -108,22 +114,16 @@ bool ImsAka::check_unprotected(PendingRegister& pending, const Offers& offers) {
     }
   }
 
-  const auto contact = sip::parse_name_addr(request.first(Header::contact));
-  pending.reg_id = contact ? contact->params.number("reg-id").value_or(0) : 0;
+  pending.reg_id = reg_id_of(request);
   pending.challenge.clear_hop = pending.arrival.hop;
-  // The REGISTERs of one attempt share a Call-ID, and so a flow token. Zero is no key.
-  pending.challenge.flow_key = host_.random("flow key")
-                                   .fork(pending.impi)
-                                   .fork(pending.reg_id)
-                                   .fork(request.value(Header::call_id))
-                                   .next() |
-                               1;
+  pending.challenge.flow_key =
+      all_.new_key(pending.impi, pending.reg_id, request.value(Header::call_id));
   return true;
 }
 
 // Step 3, and K.2.2.2 step 6.
 bool ImsAka::check_protected(PendingRegister& pending, const Set& set, const Offers& offers) {
-  Flow& flow = *pending.arrival.flow;
+  const Flow& flow = *set.flow;
   pending.reg_id = flow.reg_id;
   pending.behind_nat = set.sas.parameters().mode == ipsec::Mode::udp_enc_tun;
   if (set.state == SaState::temporary ? !check_temporary(pending, set)
@@ -188,7 +188,7 @@ bool ImsAka::check_established(PendingRegister& pending, const Set& set, const O
 
   if (offers.empty()) return refuse_offer(pending, kNoOffer);
   const ipsec::Ports& offered = offers.front().ports;
-  const bool stale = any_set(*pending.arrival.flow, [&](const Set& other) {
+  const bool stale = any_set(*set.flow, [&](const Set& other) {
     const ipsec::Ports& used = other.sas.parameters().remote;
     return other.state != SaState::temporary &&
            (used.port_c == offered.port_c || used.spi_c == offered.spi_c ||
@@ -246,8 +246,7 @@ bool ImsAka::check_ports(PendingRegister& pending) {
 bool ImsAka::check_sa_count(PendingRegister& pending) {
   constexpr std::size_t kMostSets = 3;
   std::size_t others = 0;
-  for (const Flow* flow = flows_.first_of(pending.impi); flow != nullptr;
-       flow = flow->next_of_user()) {
+  for (const SaFlow* flow = flows_.first_of(pending.impi); flow != nullptr; flow = flow->next()) {
     if (flow->reg_id == pending.reg_id) {
       if (flow->is_authenticated()) return true;
     } else if (!flow->is_authenticated()) {
@@ -270,7 +269,7 @@ bool ImsAka::check_sa_count(PendingRegister& pending) {
 
 // A temporary set that the challenge replaces makes room for the new one.
 bool ImsAka::check_room(PendingRegister& pending) {
-  Flow* flow = flows_.find(pending.impi, pending.reg_id);
+  SaFlow* flow = flows_.find(pending.impi, pending.reg_id);
   if (!config_.max_sa_sets || flows_.set_count() < *config_.max_sa_sets ||
       (flow != nullptr && flow->sets.find(SaState::temporary) != nullptr)) {
     return true;
@@ -282,7 +281,7 @@ bool ImsAka::check_room(PendingRegister& pending) {
 void ImsAka::drop_rejected_challenge(const PendingRegister& pending,
                                      const sip::Params& credentials) {
   const bool bad_mac = !credentials.get("nonce").empty() && credentials.get("response").empty();
-  Flow* flow = flows_.find(pending.impi, pending.reg_id);
+  SaFlow* flow = flows_.find(pending.impi, pending.reg_id);
   if (flow == nullptr || !(bad_mac || credentials.has("auts"))) return;
   flow->sets.remove(SaState::temporary,
                     {credentials.has("auts") ? "TS 33.203 7.3.1.3" : "TS 33.203 7.3.1.2",
@@ -290,6 +289,11 @@ void ImsAka::drop_rejected_challenge(const PendingRegister& pending,
 }
 
 void ImsAka::on_401(PendingRegister& pending, const sip::Message& challenge, sip::Draft response) {
+  // D.6: the home network asks a UE with a SIM for early IMS security, and makes no challenge.
+  if (!challenge.has(Header::www_authenticate) && challenge.has(Header::error_info)) {
+    send_failure(pending, response);
+    return;
+  }
   // Step 2.
   const auto params =
       sip::parse_digest(challenge.value(Header::www_authenticate)).value_or(sip::Params());
@@ -311,14 +315,14 @@ void ImsAka::on_401(PendingRegister& pending, const sip::Message& challenge, sip
   if (!check_ports(pending) || !check_room(pending) || !check_sa_count(pending)) return;
 
   // Step 3.
-  Flow& flow = flows_.find_or_create(pending.impi, pending.reg_id);
+  SaFlow& flow = flows_.find_or_create(pending.impi, pending.reg_id);
   const ipsec::Ports ports = choose_ports(pending, flow);
   pending.challenge.security_server =
       ipsec::write_security_server(config_.algorithms, mode_of(pending), ports);
   response.set(Header::security_server, pending.challenge.security_server);
 
   // Step 5 comes first if the REGISTER's own set is the temporary one that step 1 deletes.
-  const Set* carrier = pending.arrival.set();
+  const Set* carrier = set_of(pending);
   const auto port_uenc = carrier != nullptr ? carrier->sas.tunnel_remote() : std::nullopt;
   if (carrier != nullptr && carrier->state == SaState::temporary) {
     pending.request().respond(response);
@@ -335,7 +339,7 @@ void ImsAka::on_401(PendingRegister& pending, const sip::Message& challenge, sip
 }
 
 // TS 33.203 7.2 and 7.4: SPIs that are unique and differ from the UE's, and a new port_pc.
-ipsec::Ports ImsAka::choose_ports(const PendingRegister& pending, const Flow& flow) const {
+ipsec::Ports ImsAka::choose_ports(const PendingRegister& pending, const SaFlow& flow) const {
   Random random = pending.request().random().fork("spi");
   ipsec::Ports ports{.port_c = kFirstPortPc, .port_s = kPortPs};
   const auto draw = [&] {
@@ -359,22 +363,19 @@ ipsec::Ports ImsAka::choose_ports(const PendingRegister& pending, const Flow& fl
 
 // Steps 1 and 2 on a 200. The transaction already sends over the REGISTER's set, which is step 3.
 Flow* ImsAka::on_200(PendingRegister& pending, Duration expiry) {
-  Set* set = pending.arrival.set();
+  Set* set = set_of(pending);
   if (set == nullptr) return nullptr;
-  Flow& flow = *pending.arrival.flow;
+  SaFlow& flow = *set->flow;
   if (set->state == SaState::temporary) {
     if (set->challenge->initiator == 0) {
-      flow.unregister_if(
-          [](const Registration&) { return true; },
+      flow.start_afresh(
           config_.rules.initial_authentication_deletes_old
               ? Cause{"5.2.2.2", "it was bound to SAs that a new initial registration ends"}
               : Cause{"5.2.2.1", "a new initial registration takes its place"});
-      flow.subscription.reset();
-      flow.ue_subscribed = false;
     }
     flow.timers = pending.arrival.hop.timers;
     flow.sets.on_authenticated(expiry, *flow.timers);
-    flows_.set_key(flow, pending.challenge.flow_key);
+    all_.set_key(flow, pending.challenge.flow_key);
   } else if (expiry > Duration::zero() &&
              (set->state == SaState::established ||
               config_.rules.integrity_protected == ipsec::IntegrityProtected::any_set)) {
@@ -387,19 +388,19 @@ Flow* ImsAka::on_200(PendingRegister& pending, Duration expiry) {
 // TS 33.203 7.4.2a: a failed authentication is reported the way its first REGISTER came, except
 // that a 403 takes the new set if there is no other. Then the new set goes.
 void ImsAka::send_failure(PendingRegister& pending, const sip::Draft& response) {
-  const Set* set = pending.arrival.set();
+  const Set* set = set_of(pending);
   if (set == nullptr || set->state != SaState::temporary) {
     pending.request().respond(response);
     return;
   }
-  SaTable& table = pending.arrival.flow->sets;
+  SaTable& table = set->flow->sets;
   const Challenge& challenge = *set->challenge;
   if (challenge.initiator == 0 && response.status() != 403) {
     pending.request().redirect(challenge.clear_hop);
   }
   for (const Set& other : table.sets()) {
     if (other.number != challenge.initiator) continue;
-    pending.request().redirect(Access::over(pending.arrival.hop, other));
+    pending.request().redirect(over(pending.arrival.hop, other));
   }
   pending.request().respond(response);
   table.remove(SaState::temporary, {"TS 33.203 7.4.2a", "the authentication failed"});

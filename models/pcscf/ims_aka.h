@@ -1,27 +1,31 @@
 #pragma once
 
-#include "models/pcscf/pending_register.h"
+#include "models/pcscf/sa_flows.h"
+#include "models/pcscf/security_mechanism.h"
 
 namespace imsreg::pcscf {
 
 // 5.2.2.2, IMS AKA as a security mechanism, with the changes that K.2.2.2 makes behind a NAT.
-class ImsAka {
+class ImsAka final : public SecurityMechanism {
  public:
-  ImsAka(Host& host, const Config& config, const Addresses& addresses, Flows& flows)
-      : host_(host), config_(config), addresses_(addresses), flows_(flows) {}
+  ImsAka(Host& host, const Config& config, const Addresses& addresses, Flows& all, SaFlows& flows)
+      : host_(host), config_(config), addresses_(addresses), all_(all), flows_(flows) {}
 
-  // False if the REGISTER has been refused or dropped.
-  bool on_register(PendingRegister& pending);
-  // Sends the 401, or a failure in its place.
-  void on_401(PendingRegister& pending, const sip::Message& challenge, sip::Draft response);
-  // Brings the SAs up to date, and returns the flow that the 200 concerns; null if its SAs are
-  // gone.
-  Flow* on_200(PendingRegister& pending, Duration expiry);
-  void send_failure(PendingRegister& pending, const sip::Draft& response);
+  void on_register(const Pending& pending, const Proceed& proceed) override {
+    if (admit(*pending)) proceed(pending);
+  }
+  void on_401(PendingRegister& pending, const sip::Message& challenge,
+              sip::Draft response) override;
+  Flow* on_200(PendingRegister& pending, Duration expiry) override;
+  void send_failure(PendingRegister& pending, const sip::Draft& response) override;
 
  private:
   using Offers = std::vector<ipsec::Mechanism>;
 
+  // The one that carried the REGISTER; null in clear, or if it has been deleted since.
+  [[nodiscard]] Set* set_of(const PendingRegister& pending) const;
+  // False if the REGISTER has been refused or dropped.
+  bool admit(PendingRegister& pending);
   bool check_unprotected(PendingRegister& pending, const Offers& offers);
   bool check_protected(PendingRegister& pending, const Set& set, const Offers& offers);
   bool check_temporary(PendingRegister& pending, const Set& set);
@@ -33,7 +37,7 @@ class ImsAka {
   bool check_sa_count(PendingRegister& pending);
   bool check_room(PendingRegister& pending);
   void drop_rejected_challenge(const PendingRegister& pending, const sip::Params& credentials);
-  [[nodiscard]] ipsec::Ports choose_ports(const PendingRegister& pending, const Flow& flow) const;
+  [[nodiscard]] ipsec::Ports choose_ports(const PendingRegister& pending, const SaFlow& flow) const;
   [[nodiscard]] bool names(std::string_view host, const net::Address& address) const;
   // Returns false, for the check that failed to pass on.
   bool refuse(PendingRegister& pending, std::uint32_t status, const Cause& cause,
@@ -42,7 +46,8 @@ class ImsAka {
   Host& host_;
   const Config& config_;
   const Addresses& addresses_;
-  Flows& flows_;
+  Flows& all_;
+  SaFlows& flows_;
 };
 
 }  // namespace imsreg::pcscf

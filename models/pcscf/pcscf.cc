@@ -2,32 +2,40 @@
 
 #include "models/base/text.h"
 #include "models/pcscf/esp_gate.h"
+#include "models/pcscf/ims_aka.h"
 #include "models/pcscf/register_proxy.h"
 #include "models/pcscf/request_proxy.h"
+#include "models/pcscf/sa_access.h"
 #include "models/stun/stun.h"
 
 namespace imsreg::pcscf {
 
 using sip::Header;
 
-// Transactions hold on to flows, so `flows` comes before them and goes last.
 struct Pcscf::Parts {
   Host& host;
   const Config& config;
   Addresses addresses;
   OptionsPolicy options;
-  Flows flows{host, config.rules, [this](const Set& set) { access.on_set_deleted(set); }};
+  Flows flows{host};
   FlowTokens tokens{config.host_name, host.random("flow tokens")};
   sip::CoreStack core{host, addresses.v4, config.host_name, config.timers.core,
                       config.core_transport};
   sip::Connections& connections = core.share_connections(
-      [this](StreamId stream, const auto& ends) { access.on_connection_lost(stream, ends); });
-  EspGate gate{host, config.rules, flows};
-  Access access{host, config, addresses, flows, connections};
-  ImsAka ims_aka{host, config, addresses, flows};
+      [this](StreamId stream, const auto& ends) { on_connection_lost(stream, ends); });
+  Access access{host,  config,      addresses,
+                flows, connections, [this](std::uint32_t spi) { return sa_flows.flow_with(spi); }};
+
+  SaFlows sa_flows{host, config.rules, flows, connections};
+  EspGate gate{host, config.rules, sa_flows};
+  SaAccess sa_access{host, config, access, sa_flows};
+  ImsAka ims_aka{host, config, addresses, flows, sa_flows};
+  MechanismChoice choice{ims_aka};
+
+  HomeRoute home{host, config, core};
   RegEvent reg_event{host, config, core, flows};
   FlowWatch watch{host, config, access, std::move(options)};
-  RegisterProxy registers{host, config, core, tokens, ims_aka, reg_event, watch};
+  RegisterProxy registers{host, config, home, tokens, flows, choice, reg_event, watch};
   RequestProxy requests{host, config, core, access, flows, tokens};
 
   // Port 5060 serves both sides (5.2.2.1). Network elements send no REGISTER here, and are known by
@@ -43,8 +51,8 @@ struct Pcscf::Parts {
     if (datagram.protocol != net::IpProtocol::udp || datagram.destination.port != sip::kPort) {
       const auto inner = gate.receive(datagram);
       if (auto message = inner ? sip::read_message(host, inner->datagram.payload) : std::nullopt) {
-        from_ue(access.receive_protected(std::move(*message), inner->datagram.source,
-                                         StreamId::none, *inner->flow, *inner->set));
+        from_ue(sa_access.receive(std::move(*message), inner->datagram.source, StreamId::none,
+                                  *inner->set));
       }
     } else if (stun::looks_like_stun(datagram.payload)) {
       gate.answer_stun(datagram, nullptr);
@@ -60,16 +68,20 @@ struct Pcscf::Parts {
       if (!arrival->message) continue;
       if (ends.sa == 0) {
         on_clear(std::move(*arrival->message), ends.remote, stream);
-      } else if (const auto [flow, set] = flows.by_ends(ends.local, ends.remote); set != nullptr) {
-        from_ue(access.receive_protected(std::move(*arrival->message), ends.remote, stream, *flow,
-                                         *set));
+      } else if (Set* set = sa_flows.by_ends(ends.local, ends.remote)) {
+        from_ue(sa_access.receive(std::move(*arrival->message), ends.remote, stream, *set));
       }
     }
   }
 
+  void on_connection_lost(StreamId stream, const sip::Connections::Ends& ends) {
+    sa_access.on_connection_lost(ends);
+    access.on_connection_lost(stream);
+  }
+
   void on_clear(sip::Message message, const net::Endpoint& source, StreamId stream) {
     if (!is_from_network(message, source.address)) {
-      from_ue(access.receive_clear(std::move(message), source, stream));
+      from_ue(access.receive_without_sas(std::move(message), source, stream, sip::kPort, nullptr));
       return;
     }
     if (stream != StreamId::none) connections.close_when_idle(stream, Duration::zero());
@@ -116,7 +128,7 @@ void Pcscf::start() {
 void Pcscf::restart() {
   parts_->core.restart();
   parts_->access.restart();
-  parts_->flows.reset({"TS 33.203 7.1", "the P-CSCF restarted and lost its SA table"});
+  parts_->sa_flows.reset({"TS 33.203 7.1", "the P-CSCF restarted and lost its SA table"});
 }
 
 void Pcscf::on_datagram(const net::Datagram& datagram) { parts_->on_datagram(datagram); }
@@ -124,7 +136,7 @@ void Pcscf::on_datagram(const net::Datagram& datagram) { parts_->on_datagram(dat
 void Pcscf::on_stream_open(StreamId stream, const net::Endpoint& remote) {
   const std::uint16_t port = parts_->host.local_endpoint(stream).port;
   if (port == kPortPs || parts_->connections.is_protected(stream)) {
-    parts_->access.on_protected_connection(stream, remote);
+    parts_->sa_access.on_connection(stream, remote);
   } else {
     parts_->core.on_stream_open(stream, remote);
     // A UE's clear connection serves one authentication. This frees it if the UE vanishes.
@@ -150,7 +162,7 @@ std::vector<BindingView> Pcscf::bindings(std::string_view impi) const {
 HeldView Pcscf::held(std::string_view impi) const { return parts_->flows.held(impi); }
 
 std::optional<SetView> Pcscf::set_with(std::uint32_t spi) const {
-  const Set* set = parts_->flows.by_spi(spi);
+  const Set* set = parts_->sa_flows.by_spi(spi);
   if (set == nullptr) return std::nullopt;
   const Set* in_use = set->flow->sets.in_use();
   return SetView{&set->sas.parameters(), set->state,
@@ -158,10 +170,10 @@ std::optional<SetView> Pcscf::set_with(std::uint32_t spi) const {
 }
 
 void Pcscf::each_contact(std::uint32_t spi, FunctionRef<void(const ContactView&)> visit) const {
-  const Set* set = parts_->flows.by_spi(spi);
+  const Set* set = parts_->sa_flows.by_spi(spi);
   if (set == nullptr) return;
-  for (const Flow* flow = parts_->flows.first_of(set->flow->impi); flow != nullptr;
-       flow = flow->next_of_user()) {
+  for (const SaFlow* flow = parts_->sa_flows.first_of(set->flow->impi); flow != nullptr;
+       flow = flow->next()) {
     visit({flow->sets.sets().size(), flow->is_authenticated(), flow == set->flow});
   }
 }

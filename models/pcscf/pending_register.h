@@ -1,9 +1,11 @@
 #pragma once
 
+#include <memory>
 #include <string>
 
 #include "models/ipsec/sec_agree.h"
 #include "models/pcscf/access.h"
+#include "models/pcscf/sa_table.h"
 
 namespace imsreg::pcscf {
 
@@ -13,24 +15,38 @@ struct BadOffer {
   Cause cause;
 };
 
+class SecurityMechanism;
+
 // A REGISTER between its arrival and its final response.
 struct PendingRegister {
   Arrival arrival;
   sip::Draft forwarded;
   std::string identity;          // From To.
   std::uint32_t generation = 0;  // See Registration.
-  std::size_t icscfs_tried = 0;
+  std::size_t hops_tried = 0;
+  SecurityMechanism* mechanism = nullptr;
 
   // Filled in by the security mechanism.
   std::string impi;
   std::uint32_t reg_id = 0;
   bool behind_nat = false;
+  std::uint64_t flow_key = 0;
+  bool continues_flow = false;  // It is no initial registration: `arrival.flow` has that key.
 
+  // Of the security agreement.
   Challenge challenge;                  // What a 401 will leave with the temporary set.
   const BadOffer* bad_offer = nullptr;  // Only without require_offer_in_refresh.
 
   [[nodiscard]] sip::Request& request() const { return *arrival.request; }
   [[nodiscard]] const sip::Message& message() const { return arrival.request->message(); }
 };
+
+using Pending = std::shared_ptr<PendingRegister>;
+
+// Zero without outbound.
+inline std::uint32_t reg_id_of(const sip::Message& request) {
+  const auto contact = sip::parse_name_addr(request.first(sip::Header::contact));
+  return contact ? contact->params.number("reg-id").value_or(0) : 0;
+}
 
 }  // namespace imsreg::pcscf

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "models/base/spread.h"
 #include "models/base/text.h"
 #include "models/pcscf/trust_boundary.h"
 #include "models/sip/proxy.h"
@@ -52,81 +51,46 @@ void RegisterProxy::on_register(Arrival arrival) {
   sip::Draft& request = pending->forwarded;
   request.remove(Header::route);
   strip_for_network(request);
-  if (!mechanism_.on_register(*pending)) return;
-
-  // Step 1, which covers 5.2.2.2 step 1A and K.2.2.2 step 1.
-  if (Flow* flow = pending->arrival.flow; flow != nullptr && pending->challenge.initiator != 0) {
-    const Registration* known = find_registration(*flow, pending->identity);
-    pending->generation = known != nullptr ? known->generation : flow->registrations_ended + 1;
-  }
-  const std::string path = tokens_.uri(pending->challenge.flow_key,
-                                       cat(pending->generation, pending->identity), sip::kPort);
-  request.add(Header::path, '<', path, config_.outbound ? ";ob>" : ">");
-  // Steps 2 to 4.
-  request.add(Header::require, "path");
-  request.add(Header::p_charging_vector, charging_vector(config_, pending->request().random()));
-  request.add(Header::p_visited_network_id, sip::quote(config_.network));
-  forward(pending);
+  strip_network_provided(pending->message(), request);
+  pending->mechanism = choice_.choose(*pending);
+  if (pending->mechanism != nullptr) pending->mechanism->on_register(pending, proceed_);
 }
 
-// Step 7.
-void RegisterProxy::forward(const std::shared_ptr<PendingRegister>& pending) {
-  std::optional<sip::Hop> hop;
-  std::size_t chosen = 0;
-  while (!hop && pending->icscfs_tried < config_.icscfs.size()) {
-    chosen = pending->icscfs_tried++;
-    if (config_.spread) {
-      chosen = spread_choice(spread_key("icscf", pending->impi), chosen, config_.icscfs.size());
-    }
-    hop = core_.hop_to(cat("sip:", config_.icscfs[chosen]));
+void RegisterProxy::forward(const Pending& pending) {
+  // Step 1, which covers 5.2.2.2 step 1A and K.2.2.2 step 1.
+  if (pending->continues_flow) {
+    Flow& flow = *pending->arrival.flow;
+    const Registration* known = find_registration(flow, pending->identity);
+    pending->generation = known != nullptr ? known->generation : flow.registrations_ended + 1;
   }
-  if (!hop) {
-    host_.report(
-        Step{"rejected", {"5.2.2.1", "no I-CSCF is left to try"}, sip::reason_phrase(504)});
-    mechanism_.send_failure(*pending, pending->request().response(504));
-    return;
-  }
-  if (pending->icscfs_tried > 1) {
-    host_.report(
-        Step{"failover",
-             {"5.2.2.1", "the I-CSCF was silent or answered 3xx or 480, so the next is tried"},
-             config_.icscfs[chosen]});
-  }
-  if (pending->arrival.flow != nullptr) pending->arrival.flow->hold();
-  core_.send(
-      pending->forwarded, *hop, pending->request().random().fork(pending->icscfs_tried),
-      [this, pending](const sip::Message* response) {
-        if (sip::calls_for_failover(response)) {
-          forward(pending);
-        } else {
-          on_response(*pending, *response);
-        }
-        if (pending->arrival.flow != nullptr) pending->arrival.flow->let_go();
-      },
-      sip::failover_patience(pending->request(), host_.now(), config_.failover_timeout,
-                             config_.icscfs.size() - pending->icscfs_tried + 1));
+  const std::string path =
+      tokens_.uri(pending->flow_key, cat(pending->generation, pending->identity), sip::kPort);
+  pending->forwarded.add(Header::path, '<', path, config_.outbound ? ";ob>" : ">");
+  pending->forwarded.add(Header::require, "path");  // Step 2.
+  home_.send(pending, on_response_);                // Steps 3 to 7.
 }
 
 void RegisterProxy::on_response(PendingRegister& pending, const sip::Message& response) {
   sip::Draft returned = sip::copy_to_return(response);
   strip_for_ue(returned);
   if (response.status() == 401) {
-    mechanism_.on_401(pending, response, std::move(returned));
+    pending.mechanism->on_401(pending, response, std::move(returned));
     return;
   }
   returned.remove(Header::www_authenticate);  // Keys must not reach the UE in any response.
   if (response.is_success()) {
     on_200(pending, response, std::move(returned));
   } else {
-    mechanism_.send_failure(pending, returned);
+    pending.mechanism->send_failure(pending, returned);
   }
 }
 
 void RegisterProxy::on_200(PendingRegister& pending, const sip::Message& ok, sip::Draft response) {
   const Duration expiry = granted_expiry(pending.message(), ok);
-  Flow* flow = mechanism_.on_200(pending, expiry);
+  Flow* flow = pending.mechanism->on_200(pending, expiry);
   const bool registered = flow != nullptr && expiry > Duration::zero();
   if (registered) {
+    flows_.supersede_others(*flow);
     store(*flow, pending, ok, expiry);
     watch_.on_200(*flow, pending, response);  // Step 8.
   } else if (flow != nullptr && pending.message().has(Header::contact)) {
@@ -137,7 +101,7 @@ void RegisterProxy::on_200(PendingRegister& pending, const sip::Message& ok, sip
                         {"variant of TS 33.203 7.4.2a",
                          "the SAs stay at least until Timer J, so a lost 200 can be repeated"},
                         "sets_outlast_deregistration"});
-      flow->keep_sets_until_timer_j(hop.timers->t1_times_64());
+      flow->keep_until_timer_j(hop.timers->t1_times_64());
     }
     deregister(*flow, pending.identity, config_.timers.core.t1_times_64());
   }
@@ -156,8 +120,7 @@ void RegisterProxy::store(Flow& flow, const PendingRegister& pending, const sip:
   registration->service_route = sip::join(ok.list(Header::service_route));
   registration->associated = sip::join(ok.list(Header::p_associated_uri));
   if (registration->associated.empty()) registration->associated = cat('<', pending.identity, '>');
-  registration->charging_function_addresses = ok.value(Header::p_charging_function_addresses);
-  registration->term_ioi = sip::Params(ok.value(Header::p_charging_vector)).text("term-ioi");
+  HomeRoute::store_charging(*registration, ok);
   registration->outbound = ok.lists(Header::require, "outbound");
   flow.carrier = carrier_of(registration->contact);
   flow.set_expiry(

@@ -41,17 +41,18 @@ void RequestProxy::originate(const Arrival& arrival) {
   const sip::Message& message = request.message();
   Flow& flow = *arrival.flow;
   if (flow.registrations.empty()) {
-    request.reject(403, {"TS 33.203 7.1", "no identity is registered over these SAs"});
+    request.reject(403, {"TS 33.203 7.1", "no identity is registered over this flow"});
     return;
   }
-  if (sip::resolve(host_, message.via().sent_by.host) != arrival.source.address) {
-    sip::discard(host_, sip::label_of(message, arrival.source.address, arrival.set()->number),
+  if (!flow.owns(message.via(), arrival.source.address)) {
+    sip::discard(host_, sip::label_of(message, arrival.source.address, arrival.sa),
                  DropReason::policy, {"K.2.2.3.1", "Via does not name the registered address"});
     return;
   }
   auto forwarded = sip::copy_to_forward(request, {ipsec::kSecAgree});
   if (!forwarded) return;
   strip_for_network(*forwarded);
+  strip_network_provided(message, *forwarded);
 
   const Originator originator = originator_of(message, flow);
   const bool in_dialog = !sip::tag_of(message.value(Header::to)).empty();
@@ -77,32 +78,33 @@ void RequestProxy::originate(const Arrival& arrival) {
   flow.hold();
   core_.send(
       *forwarded, *hop, request.random(),
-      [this, incoming = arrival.request, &flow, key = flow.key](const sip::Message* response) {
+      [this, incoming = arrival.request, &flow, key = flow.key,
+       port = arrival.local_port](const sip::Message* response) {
         if (response != nullptr && response->is_success() && response->method() == "SUBSCRIBE") {
           flow.ue_subscribed = flow.key == key;
         }
-        return_to_ue(*incoming, response, key);
+        return_to_ue(*incoming, response, key, port);
         flow.let_go();
       },
       sip::failover_patience(request, host_.now(), {}, 1));
 }
 
 void RequestProxy::return_to_ue(sip::Request& request, const sip::Message* response,
-                                std::uint64_t key) const {
+                                std::uint64_t key, std::uint16_t port) const {
   sip::Draft returned = sip::response_to_return(request, response);
   strip_for_ue(returned);
-  // RFC 3261 16.7 step 8: the UE reaches this proxy at port_ps, not where the network does.
+  // RFC 3261 16.7 step 8: the UE reaches this proxy at its protected port, if it has one (D.3.2).
   auto routes =
       response != nullptr ? response->list(Header::record_route) : std::vector<std::string_view>();
   if (!routes.empty() && core_.is_own(sip::uri_of(routes.back()))) {
-    const std::string own = cat('<', tokens_.uri(key, "", kPortPs), '>');
+    const std::string own = cat('<', tokens_.uri(key, "", port), '>');
     routes.back() = own;
     returned.set(Header::record_route, sip::join(routes));
   }
   request.respond(returned);
 }
 
-// RFC 5626 5.3.1. With or without outbound, the SAs are the only way to the UE, so the token
+// RFC 5626 5.3.1. With or without outbound, the flow is the only way to the UE, so the token
 // decides.
 void RequestProxy::terminate(const sip::Incoming& request) {
   const auto key = tokens_.key_of(sip::uri_of(request->message().first(Header::route)));
@@ -111,7 +113,7 @@ void RequestProxy::terminate(const sip::Incoming& request) {
     return;
   }
   Flow* flow = flows_.by_key(*key);
-  if (flow == nullptr || flow->sets.in_use() == nullptr) {
+  if (flow == nullptr || !flow->ends()) {
     request->reject(430, {"RFC 5626 5.3.1", "the flow that the token names no longer exists"});
     return;
   }
@@ -132,23 +134,8 @@ void RequestProxy::terminate(const sip::Incoming& request) {
 Way RequestProxy::way_to(std::string_view uri) const {
   const auto key = tokens_.key_of(uri);
   if (!key) return {Way::Kind::blocked};
-  Flow* flow = flows_.by_key(*key);
-  const Set* set = flow != nullptr ? flow->sets.in_use() : nullptr;
-  if (set == nullptr) return {Way::Kind::flow_failed};
-  if (!set->sas.can_send()) return {Way::Kind::blocked};
-  const ipsec::SaParameters& sas = set->sas.parameters();
-  if (const auto port_uenc = set->sas.tunnel_remote()) {
-    return {Way::Kind::open,
-            {sas.local_address, net::kEncapsulationPort},
-            *port_uenc,
-            net::IpProtocol::udp,
-            sas.remote.spi_s};
-  }
-  return {Way::Kind::open,
-          {sas.local_address},
-          {sas.remote_address},
-          net::IpProtocol::esp,
-          sas.remote.spi_s};
+  const Flow* flow = flows_.by_key(*key);
+  return flow != nullptr ? flow->way() : Way{Way::Kind::flow_failed};
 }
 
 }  // namespace imsreg::pcscf

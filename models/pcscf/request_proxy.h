@@ -26,7 +26,8 @@ class RequestProxy {
   [[nodiscard]] Way way_to(std::string_view uri) const;
 
  private:
-  void return_to_ue(sip::Request& request, const sip::Message* response, std::uint64_t key) const;
+  void return_to_ue(sip::Request& request, const sip::Message* response, std::uint64_t key,
+                    std::uint16_t port) const;
 
   Host& host_;
   const Config& config_;

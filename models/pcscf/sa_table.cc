@@ -30,6 +30,10 @@ Set* SaTable::in_use() {
   return find_set(sets_, [](const Set& set) { return set.in_use; });
 }
 
+const Set* SaTable::in_use() const {
+  return find_set(sets_, [](const Set& set) { return set.in_use; });
+}
+
 // A new set that is in use before any message has come on it still has to end the old one, unless
 // the deadline has left that no more than the grace.
 void SaTable::on_sip_message(Set& set) {

@@ -20,11 +20,11 @@ struct Challenge {
   std::string security_server;
 };
 
-class Flow;
+class SaFlow;
 
 struct Set {
   ipsec::SaSet sas;
-  Flow* flow = nullptr;
+  SaFlow* flow = nullptr;
   std::uint32_t number = 0;
   Subject subject = Subject::none;  // The UE that was challenged, whatever identity it gave.
   SaState state = SaState::temporary;
@@ -57,6 +57,7 @@ class SaTable {
   Set* find_by_spi(std::uint32_t spi);
   Set* find_by_ends(const net::Endpoint& local, const net::Endpoint& remote);
   Set* in_use();
+  [[nodiscard]] const Set* in_use() const;
 
   // The rows of the table. `timers` are those of the UE's access.
   void on_sip_message(Set& set);

@@ -23,6 +23,19 @@ inline void strip_for_network(sip::Draft& message) {
   }
 }
 
+// TS 33.203 P.3: the home network believes a P-Access-Network-Info that has "network-provided", so
+// none may come from a UE. `forwarded` is the copy of `message`.
+inline void strip_network_provided(const sip::Message& message, sip::Draft& forwarded) {
+  constexpr sip::Header kInfo = sip::Header::p_access_network_info;
+  auto entries = message.list(kInfo);
+  const auto is_forged = [](std::string_view entry) {
+    return sip::parse_parameterised(entry).params.has("network-provided");
+  };
+  if (std::erase_if(entries, is_forged) == 0) return;
+  forwarded.remove(kInfo);
+  if (!entries.empty()) forwarded.add(kInfo, sip::join(entries));
+}
+
 // 5.2.2.1 step 3: a new icid and the type 1 orig-ioi.
 inline std::string charging_vector(const Config& config, Random random) {
   return cat("icid-value=", hex_digits<8>(random.fork("icid").next()),
