@@ -1,5 +1,6 @@
 """Fixtures for every Python test."""
 
+import gc
 import itertools
 import os
 import signal
@@ -8,6 +9,12 @@ from pathlib import Path
 import pytest
 
 from tests.support.runs import run_into
+
+
+def pytest_collection_finish():
+    """Traces are millions of small objects without cycles, which the collector need not search."""
+    gc.freeze()
+    gc.set_threshold(200_000)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -21,6 +21,7 @@ def run_named(tmp_path_factory):
     return functools.cache(lambda name: run_into(tmp_path_factory.mktemp("run"), scenarios[name]))
 
 
-@pytest.fixture(params=[*CASES, *_SHIPPED, *_ON_FAST])
+@pytest.fixture(scope="session", params=[*CASES, *_SHIPPED, *_ON_FAST])
 def any_run(request, run_named):
+    """With this scope the judges take a run in a row, so it is read and dissected only once."""
     return run_named(request.param)
