@@ -164,6 +164,15 @@ void Description::set_address(const net::Address& address) {
   for (Media& stream : media) stream.remove('c');
 }
 
+void Description::set_origin(const net::Address& address) {
+  std::string_view rest = session.value('o').value_or("");
+  const std::string_view user = take_word(rest);
+  const std::string_view id = take_word(rest);
+  const std::string_view version = take_word(rest);
+  if (version.empty()) return;
+  session.set('o', cat(user, ' ', id, ' ', version, ' ', connection(address)));
+}
+
 void Description::next_version() {
   std::string_view rest = session.value('o').value_or("");
   const std::string_view user = take_word(rest);

@@ -58,6 +58,8 @@ struct Description {
   [[nodiscard]] std::optional<net::Endpoint> endpoint_of(const Media& stream) const;
   // Makes `address` that of the session and of every stream.
   void set_address(const net::Address& address);
+  // The address in its o= line.
+  void set_origin(const net::Address& address);
   // RFC 3264 8: a description that differs from the last one has the next version in its o= line.
   void next_version();
 
