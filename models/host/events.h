@@ -20,7 +20,7 @@ struct Cause {
   std::string_view why;
 };
 
-enum class Protocol : std::uint8_t { sip, diameter, stun, crlf, natt, tls };
+enum class Protocol : std::uint8_t { sip, diameter, stun, crlf, natt, tls, megaco };
 
 // Describes a message as its sender or receiver sees it, inside any protection.
 struct Label {

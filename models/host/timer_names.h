@@ -54,4 +54,8 @@ inline constexpr TimerName kPong{"wait for the pong", "RFC 5626 4.4.1"};
 inline constexpr TimerName kStunRto{"STUN RTO", "RFC 5389 7.2.1"};
 inline constexpr TimerName kFlowTimer{"Flow-Timer", "RFC 5626 5.4", "next check for silence"};
 
+inline constexpr TimerName kDialogAtPcscf{"dialog timeout"};
+inline constexpr TimerName kIqReply{"wait for the reply", "RFC 3525 D.1.3"};
+inline constexpr TimerName kHeartbeat{"heartbeat of a context"};
+
 }  // namespace imsreg::timer_names

@@ -14,6 +14,11 @@
 
 namespace imsreg::pcscf {
 
+// What becomes of a UE's request whose Route is not the stored one (5.2.6.3).
+enum class WrongRoute : std::uint8_t { replace, reject };
+// What becomes of ICE candidates in a call of a UE behind a NAT (K.3.2.2).
+enum class Ice : std::uint8_t { keep, remove };
+
 struct Config {
   std::string host_name;
   std::string network;              // For P-Visited-Network-ID and orig-ioi.
@@ -34,6 +39,10 @@ struct Config {
   // After this long it closes an unused protected connection, unless a NAT or outbound needs it.
   std::optional<Duration> tcp_idle_timeout;
   std::optional<std::uint32_t> max_sa_sets;  // Of all UEs together; beyond it, 503.
+  WrongRoute wrong_route = WrongRoute::replace;
+  Duration dialog_timeout = 24h;  // A call without a request for this long is released.
+  std::string access_gateway;     // Its host name; empty if there is none.
+  Ice ice = Ice::keep;
 };
 
 // The operator's choice of users whom the P-CSCF sends OPTIONS as keep-alives, and how often. Zero

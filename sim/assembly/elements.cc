@@ -16,6 +16,7 @@
 #include "models/slf/slf.h"
 #include "models/ue/ue.h"
 #include "sim/assembly/subscriber_location.h"
+#include "sim/topology/address_plan.h"
 
 namespace imsreg::sim {
 namespace {
@@ -80,8 +81,8 @@ void Elements::add_core(NodeId node) {
     case Role::clf:
       return others_.push_back(build<clf::Clf>(node, scenario.clfs[i].model, address));
     case Role::agw:
-      return others_.push_back(
-          build<agw::AccessGateway>(node, scenario.access_gateways[i].model, address));
+      return others_.push_back(build<agw::AccessGateway>(node, scenario.access_gateways[i].model,
+                                                         address, media_addresses_of(i)));
     case Role::ibcf:
       return others_.push_back(build<ibcf::Ibcf>(node, scenario.ibcfs[i].model, address));
     case Role::icscf:

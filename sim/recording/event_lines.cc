@@ -144,7 +144,9 @@ Line message_line(const Origin& origin, std::string_view event, std::optional<No
   if (label.tls) line.add("tls", true);
   line.add("bytes", std::uint64_t{message.size()});
   line.add("retransmission", label.retransmission);
-  if (label.protocol == Protocol::sip) line.add("text", as_text(message));
+  if (label.protocol == Protocol::sip || label.protocol == Protocol::megaco) {
+    line.add("text", as_text(message));
+  }
   return line;
 }
 

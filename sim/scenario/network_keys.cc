@@ -160,6 +160,14 @@ ParameterPtr pcscf_keys(PcscfNode& node) {
   keys->add("tcp_idle_timeout", nullable(model.tcp_idle_timeout, idle_timeout),
             "When it closes an unused connection to a UE that has no NAT and no outbound. With "
             "`null`, never.");
+  keys->add("wrong_route", choice(model.wrong_route, {{"replace", "reject"}}),
+            "What it does when a UE's Route is not the Service-Route, or the dialog's route set. "
+            "To reject is to answer 400.");
+  keys->add("dialog_timeout", duration(model.dialog_timeout, {1s, 8760h}),
+            "After this long without a request in a call, it sends both ends a BYE.");
+  keys->add("ice", choice(model.ice, {{"keep", "remove"}}),
+            "For SDP with ICE candidates in a call of a UE behind a NAT: `keep` leaves it alone, "
+            "and `remove` puts the access gateway's ports in their place.");
   Keys& ipsec = keys->add_object("ipsec", "Its security agreement.");
   add_algorithms_key(ipsec, model.algorithms, ipsec::all_suites(),
                      "What it accepts, as `alg/ealg`. The first that the UE offers too is used.");

@@ -139,6 +139,10 @@ void complete_models(Scenario& scenario) {
   for (auto& pcscf : scenario.pcscfs) {
     for (std::string& icscf : pcscf.model.icscfs) icscf = host_name(icscf, domain);
   }
+  for (std::size_t i = 0; i < scenario.pcscfs.size() && !scenario.access_gateways.empty(); ++i) {
+    scenario.pcscfs[i].model.access_gateway =
+        scenario.access_gateways[i % scenario.access_gateways.size()].model.host_name;
+  }
   for (auto& ggsn : scenario.ggsns) {
     for (const HssNode& hss : scenario.hss) ggsn.model.hss.push_back(hss.model.host_name);
   }

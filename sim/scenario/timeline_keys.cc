@@ -69,8 +69,8 @@ ParameterPtr sip_status(std::uint32_t& code) { return integer(code, 100, 699); }
 ParameterPtr message_count(std::uint64_t& count) { return integer(count, 0, kMaxMessages); }
 
 std::optional<Protocol> protocol_of_method(std::string_view method) {
-  for (const Protocol candidate :
-       {Protocol::sip, Protocol::diameter, Protocol::stun, Protocol::crlf, Protocol::tls}) {
+  for (const Protocol candidate : {Protocol::sip, Protocol::diameter, Protocol::stun,
+                                   Protocol::crlf, Protocol::tls, Protocol::megaco}) {
     for (const Word& word : method_words(candidate)) {
       if (word.name == method) return candidate;
     }

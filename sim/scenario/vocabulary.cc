@@ -59,7 +59,7 @@ std::vector<TraceEvent> list_trace_events() {
       tls,
       {"bytes", number, "The size of the message."},
       {"retransmission", boolean, "Whether it repeats an earlier message."},
-      {"text", text, "The whole SIP message."},
+      {"text", text, "The whole SIP or H.248 message."},
   };
   const TraceKey reason{"reason", text, "Why it was discarded.", drop_reason_words()};
   return {
@@ -259,7 +259,8 @@ const Words& invariant_words() {
 }
 
 const Words& protocol_words() {
-  static const Words words{{"sip"}, {"diameter"}, {"stun"}, {"crlf"}, {"natt"}, {"tls"}};
+  static const Words words{{"sip"},  {"diameter"}, {"stun"},  {"crlf"},
+                           {"natt"}, {"tls"},      {"megaco"}};
   return words;
 }
 
@@ -309,13 +310,26 @@ const Words& step_words() {
       {"connection_closed"},
       {"cx_failed"},
       {"deregistered"},
+      {"dialog_created"},
+      {"dialog_ended"},
+      {"dialog_released"},
       {"failover"},
       {"gave_up"},
+      {"ice_kept"},
+      {"ice_removed"},
+      {"identity_asserted"},
       {"identity_barred"},
+      {"identity_withheld"},
       {"ignored"},
+      {"iq_timeout"},
       {"keepalive_started"},
       {"keepalive_stopped"},
       {"mac_failure"},
+      {"media_added"},
+      {"media_moved"},
+      {"media_released"},
+      {"media_removed"},
+      {"media_unchanged"},
       {"nat_detected"},
       {"network_authenticated"},
       {"next_flow"},
@@ -324,6 +338,8 @@ const Words& step_words() {
       {"ping_failed"},
       {"port_changed"},
       {"port_followed"},
+      {"port_released"},
+      {"port_reserved"},
       {"probe_answered"},
       {"probe_failed"},
       {"refresh_due"},
@@ -332,6 +348,7 @@ const Words& step_words() {
       {"rejected"},
       {"restoration"},
       {"resynchronised"},
+      {"route_replaced"},
       {"scscf_replaced"},
       {"scscf_reselected"},
       {"scscf_selected"},
@@ -381,7 +398,7 @@ const Words& fault_action_words() {
 }
 
 const Words& method_words(Protocol protocol) {
-  static const std::array<Words, 6> words{
+  static const std::array<Words, 7> words{
       Words{{"REGISTER"}, {"SUBSCRIBE"}, {"NOTIFY"}, {"OPTIONS"}},
       Words{
           {"CER"}, {"CEA"}, {"UAR"}, {"UAA"}, {"MAR"}, {"MAA"}, {"SAR"}, {"SAA"}, {"RTR"}, {"RTA"}},
@@ -389,6 +406,7 @@ const Words& method_words(Protocol protocol) {
       Words{{"ping"}, {"pong"}},
       Words{},
       Words{{"ClientHello"}, {"ServerHello"}, {"ClientKeyExchange"}, {"Finished"}, {"Alert"}},
+      Words{{"Add"}, {"Modify"}, {"Subtract"}, {"Notify"}, {"ServiceChange"}, {"Reply"}, {"Error"}},
   };
   return words.at(static_cast<std::size_t>(protocol));
 }
@@ -396,8 +414,8 @@ const Words& method_words(Protocol protocol) {
 const Words& method_words() {
   static const Words all = [] {
     Words words;
-    for (const Protocol protocol :
-         {Protocol::sip, Protocol::diameter, Protocol::stun, Protocol::crlf, Protocol::tls}) {
+    for (const Protocol protocol : {Protocol::sip, Protocol::diameter, Protocol::stun,
+                                    Protocol::crlf, Protocol::tls, Protocol::megaco}) {
       words.insert(words.end(), method_words(protocol).begin(), method_words(protocol).end());
     }
     return words;

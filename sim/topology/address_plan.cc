@@ -41,6 +41,10 @@ constexpr std::array kBlocks{
 
 }  // namespace
 
+net::Address media_addresses_of(std::uint32_t gateway) {
+  return net::Address::v4(dotted(242, 0, gateway, 1));
+}
+
 std::uint32_t capacity(Pool pool) {
   std::uint32_t total = 0;
   for (const Block& block : kBlocks) total += block.pool == pool ? block.size : 0;

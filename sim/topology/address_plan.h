@@ -41,6 +41,8 @@ std::uint32_t capacity(Pool pool);
 // The slot is below the pool's capacity.
 net::Address address_of(PoolSlot place);
 std::optional<PoolSlot> slot_of(const net::Address& address);
+// The first of 254 addresses in a row that an access gateway has for media, beside its own.
+net::Address media_addresses_of(std::uint32_t gateway);
 
 // 2001:db8:NETWORK::HOST, where the address counts hosts from 1 and `host` from 0.
 struct Slot6 {

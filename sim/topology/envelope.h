@@ -45,6 +45,7 @@ inline Purpose purpose_of(const Label& label) {
   if (label.protocol == Protocol::diameter || label.protocol == Protocol::tls) {
     return Purpose::registration;
   }
+  if (label.protocol == Protocol::megaco) return Purpose::other;
   if (label.protocol != Protocol::sip || label.keepalive) return Purpose::keepalive;
   const bool registers =
       label.method == "REGISTER" || label.method == "SUBSCRIBE" || label.method == "NOTIFY";

@@ -70,7 +70,8 @@ inline constexpr std::string_view kEveryKey = R"({
            {"name": "carrier", "udp_unanswered_timeout": 5, "tcp_timeout": 6,
             "tcp_transitory_timeout": 7, "refresh": "both", "port_range": [2000, 2999],
             "addresses": 2, "pooling": "arbitrary", "fragments": "drop"}],
-  "pcscfs": [{"name": "Edge_1", "processing_delay": "3ms", "security": ["aka"],
+  "pcscfs": [{"name": "Edge_1", "wrong_route": "reject", "dialog_timeout": 900, "ice": "remove",
+              "processing_delay": "3ms", "security": ["aka"],
               "rules": {"base": "standard", "lifetime_margin": 7, "keep_longer_lifetime": false,
                 "repeat_security_client": false, "security_verify_in_refresh": false,
                 "ue_deletes_old_set": "at-expiry", "require_repeated_security_client": false,
@@ -113,7 +114,8 @@ inline constexpr std::string_view kEveryKey = R"({
 
   "application_servers": [{"name": "app", "processing_delay": "10ms"}],
 
-  "access_gateways": [{"name": "gateway", "processing_delay": "11ms"}],
+  "access_gateways": [{"name": "gateway", "processing_delay": "11ms", "ports": 6,
+                       "heartbeat": 45}],
   "links": [{"between": ["s1", "db"], "delay": "9ms", "jitter": "1ms", "loss": 1, "rate": 64000,
              "mtu": 9000, "enabled": false},
             {"between": ["p2", "i1"]}],
