@@ -146,6 +146,40 @@ struct KeptAlive {
   KeepaliveState state;
 };
 
+// At a UE. A caller's begins with `calling` and a callee's with `offered`. It is over with `failed`
+// if it was never answered, and else with `ended` or `dropped`.
+enum class CallState : std::uint8_t {
+  calling,
+  offered,
+  ringing,
+  answered,
+  modified,
+  failed,
+  ended,
+  dropped,
+};
+
+struct CallChanged {
+  CallState state;
+  bool outgoing;
+  std::string_view call_id;
+  std::string_view remote;  // The URI that was called, or the caller's as it was shown.
+  std::uint32_t status;     // Of the response behind this change, if any.
+  Cause cause;
+};
+
+// A MESSAGE request, at a UE.
+enum class MessageState : std::uint8_t { sent, received, delivered, failed };
+
+struct MessageChanged {
+  MessageState state;
+  std::string_view call_id;
+  std::string_view remote;
+  std::uint32_t status;
+  std::string_view text;
+  Cause cause;
+};
+
 // Any other decision or change of state, written as a `step` line.
 struct Step {
   std::string_view name;  // Fixed, in snake_case, for expectations to match: "nat_detected".
@@ -153,7 +187,8 @@ struct Step {
   std::string_view detail;
 };
 
-using Event = std::variant<Received, Dropped, SaChanged, SaKeyed, RegistrationChanged,
-                           SubscriptionChanged, MappingChanged, FlowChanged, KeptAlive, Step>;
+using Event =
+    std::variant<Received, Dropped, SaChanged, SaKeyed, RegistrationChanged, SubscriptionChanged,
+                 MappingChanged, FlowChanged, KeptAlive, CallChanged, MessageChanged, Step>;
 
 }  // namespace imsreg

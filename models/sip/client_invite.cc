@@ -79,6 +79,7 @@ void ClientTransactions::cancel(std::uint64_t branch) {
 }
 
 void ClientTransactions::send_cancel(Transaction& invite) {
+  const SubjectScope scope(host_, invite.subject);
   invite.end.start(host_, timer_names::kCancelled, invite.hop.timers->t1_times_64(),
                    [this, branch = invite.branch] { time_out(branch, false); });
   if (transactions_.find(~invite.branch) != nullptr) return;

@@ -57,6 +57,7 @@ constexpr std::array kNames{
     Name{Header::reason, "Reason"},
     Name{Header::record_route, "Record-Route"},
     Name{Header::reject_contact, "Reject-Contact", 'j'},
+    Name{Header::remote_party_id, "Remote-Party-ID"},
     Name{Header::request_disposition, "Request-Disposition", 'd'},
     Name{Header::require, "Require"},
     Name{Header::retry_after, "Retry-After"},

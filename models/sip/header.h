@@ -49,6 +49,7 @@ enum class Header : std::uint8_t {
   reason,
   record_route,
   reject_contact,
+  remote_party_id,
   request_disposition,
   require,
   retry_after,

@@ -24,7 +24,8 @@ ResponseContext::ResponseContext(Host& host, Incoming request, OnReturn on_retur
     : host_(host),
       request_(std::move(request)),
       on_return_(std::move(on_return)),
-      invite_(request_->message().method() == "INVITE") {}
+      invite_(request_->message().method() == "INVITE"),
+      subject_(host.subject()) {}
 
 bool ResponseContext::is_open() const {
   return !closed_ && (!request_->is_answered() || request_->message().method() == "ACK");
@@ -126,6 +127,7 @@ void ResponseContext::conclude() {
 }
 
 void ResponseContext::send_back(std::uint32_t status, const Message* response) {
+  const SubjectScope scope(host_, subject_);
   Draft returned = response != nullptr ? copy_to_return(*response) : request_->response(status);
   if (on_return_) on_return_(returned, response);
   request_->respond(returned);

@@ -65,6 +65,7 @@ class ResponseContext : public std::enable_shared_from_this<ResponseContext> {
   std::vector<Branch> branches_;
   std::size_t pending_ = 0;
   bool invite_;
+  Subject subject_;  // The sender's. A branch may be work for another UE.
   bool closed_ = false;
   bool weighing_ = false;
   bool cancelled_by_sender_ = false;

@@ -29,6 +29,16 @@ struct Backoff {
   Duration max = 1800s;
 };
 
+// How the UE takes a call.
+struct CallPolicy {
+  std::optional<Duration> answer_after = 1s;  // Without it, the UE rings until it is cancelled.
+  std::uint32_t status = 200;
+  bool ice = false;  // Whether its SDP has candidates.
+};
+
+// What a re-INVITE does to the media (RFC 3264 8).
+enum class MediaChange : std::uint8_t { keep, add, move, remove };
+
 // Shared by all the members of a group.
 struct Config {
   std::string domain;               // The home network's.
@@ -53,6 +63,8 @@ struct Config {
   std::uint16_t lowest_port = 49152;
   std::uint16_t highest_port = 65535;
   Backoff backoff;
+  CallPolicy calls;
+  std::optional<double> q;                  // Of its Contact (RFC 3261 10.2.1.2).
   unsigned max_invalid_challenges = 2;      // Answered in a row (5.1.1.5.3).
   unsigned max_failed_authentications = 2;  // In a row, before the UE stops trying by itself.
 };

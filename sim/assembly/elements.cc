@@ -187,6 +187,10 @@ void Elements::apply(const ScheduledEvent& event, NodeId node) {
     case Action::deregister:
     case Action::fetch_bindings:
     case Action::ping:
+    case Action::message:
+    case Action::call:
+    case Action::reinvite:
+    case Action::hang_up:
       return apply_at_ue(event, node);
   }
 }

@@ -21,8 +21,10 @@ bool has_no_valid_subscription(const UeGroup& group) {
   return !record.provisioned || (record.k && record.k != group.usim.k);
 }
 
+// It leaves the registration alone.
 bool only_asks(Action action) {
-  return action == Action::ping || action == Action::probe || action == Action::fetch_bindings;
+  return action == Action::ping || action == Action::probe || action == Action::fetch_bindings ||
+         has_target(action) || action == Action::reinvite || action == Action::hang_up;
 }
 
 }  // namespace

@@ -118,6 +118,28 @@ struct EventWriter {
     return line;
   }
 
+  Result operator()(const CallChanged& event) const {
+    Line line = begin(origin, "call");
+    line.add("state", name(event.state));
+    line.add("direction", std::string_view(event.outgoing ? "outgoing" : "incoming"));
+    add_if_any(line, "remote", event.remote);
+    if (event.status != 0) line.add("status", std::uint64_t{event.status});
+    line.add("call_id", event.call_id);
+    add_cause(line, event.cause);
+    return line;
+  }
+
+  Result operator()(const MessageChanged& event) const {
+    Line line = begin(origin, "message");
+    line.add("state", name(event.state));
+    add_if_any(line, "remote", event.remote);
+    if (event.status != 0) line.add("status", std::uint64_t{event.status});
+    add_if_any(line, "text", event.text);
+    line.add("call_id", event.call_id);
+    add_cause(line, event.cause);
+    return line;
+  }
+
   Result operator()(const Step& event) const {
     Line line = begin(origin, "step");
     line.add("step", event.name);

@@ -38,6 +38,10 @@ void Figures::count(Time t, NodeId node, Subject subject, const Event& event) {
     add_mappings(t, node, mapping->state == MappingState::created ? 1 : -1);
   } else if (const auto* flow = std::get_if<FlowChanged>(&event)) {
     if (flow->state == FlowState::failed) update(node, [](Tally& tally) { ++tally.flow_failures; });
+  } else if (const auto* call = std::get_if<CallChanged>(&event)) {
+    count_call(t, node, *call);
+  } else if (const auto* message = std::get_if<MessageChanged>(&event)) {
+    count_instant_message(t, node, *message);
   }
 }
 

@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "models/base/table.h"
 #include "sim/recording/holdings.h"
 #include "sim/recording/tally.h"
 #include "sim/recording/violation.h"
@@ -59,6 +60,15 @@ class Figures {
   std::vector<Violation> first_violations;  // A few of each invariant, in time order.
 
  private:
+  // A message or call whose sender still waits for its outcome.
+  struct Underway {
+    NodeId sender;
+    Time began{};
+    bool is_call = false;
+    bool delivered = false;
+    bool set_up = false;
+  };
+
   Tally& row(NodeId node) {
     if (node.role == Role::ue) return rows_[directory_.member(node).group];
     if (node.role == Role::nat) return rows_[first_nat_row_ + directory_.kind(node)];
@@ -66,6 +76,13 @@ class Figures {
   }
   void count_registration(Time t, NodeId node, Subject subject, const RegistrationChanged& change);
   void count_keepalive(Time t, NodeId node, Subject subject, KeepaliveState state);
+  // These are in call_figures.cc.
+  void count_call(Time t, NodeId node, const CallChanged& change);
+  void count_instant_message(Time t, NodeId node, const MessageChanged& change);
+  void begin_request(Time t, NodeId sender, std::uint64_t key, bool is_call);
+  void deliver_request(Time t, std::uint64_t key);
+  void end_request(std::uint64_t key);
+
   void add_sets(Time t, NodeId node, std::int64_t change);
   void add_mappings(Time t, NodeId nat, std::int64_t change);
 
@@ -74,8 +91,9 @@ class Figures {
   std::size_t first_nat_row_;
   std::size_t first_core_row_;
   Holdings holdings_;
-  std::vector<Time> connected_until_;    // For each UE.
-  std::vector<std::uint32_t> mappings_;  // For each NAT device.
+  std::vector<Time> connected_until_;        // For each UE.
+  std::vector<std::uint32_t> mappings_;      // For each NAT device.
+  Table<std::uint64_t, Underway> underway_;  // By a digest of the Call-ID.
 };
 
 }  // namespace imsreg::sim

@@ -18,6 +18,8 @@ std::string histograms_csv(const Figures& figures) {
     add("registrations.latency", tally.latency);
     add("recovery.notice", tally.notice.ended);
     add("recovery.mend", tally.mend.ended);
+    add("requests.delay", tally.deliveries.delay);
+    add("calls.setup_delay", tally.deliveries.setup_delay);
   }
   return text;
 }

@@ -54,6 +54,24 @@ double charge(const Tally& group, const Radio& radio, Time end) {
          real(group.wakeups) * radio.wakeup_charge;
 }
 
+FigureValue share_of(std::uint64_t part, std::uint64_t rest) {
+  return part + rest > 0 ? FigureValue(real(part) / real(part + rest)) : nullptr;
+}
+
+void add_deliveries(Values& values, const Deliveries& tally) {
+  values["requests.sent"] = tally.sent;
+  values["requests.delivered"] = tally.delay.count();
+  values["requests.lost"] = tally.lost;
+  values["requests.delivered_fraction"] = share_of(tally.delay.count(), tally.lost);
+  add_durations(values, "requests.delay", tally.delay);
+  values["calls.attempted"] = tally.calls;
+  values["calls.answered"] = tally.calls_answered;
+  values["calls.missed"] = tally.calls_missed;
+  values["calls.missed_fraction"] = share_of(tally.calls_missed, tally.calls_delivered);
+  values["calls.dropped"] = tally.calls_dropped;
+  add_durations(values, "calls.setup_delay", tally.setup_delay);
+}
+
 void add_ue_figures(Values& values, const Tally& tally, double charge, Time end) {
   values["ues"] = tally.ues;
   values["reachable"] = static_cast<std::uint64_t>(tally.reachable);
@@ -72,6 +90,7 @@ void add_ue_figures(Values& values, const Tally& tally, double charge, Time end)
   values["recovery.bound"] = to_seconds(tally.recovery_bound);
   values["recovery.judged"] = tally.recovery_judged;
   values["violations"] = tally.violations;
+  add_deliveries(values, tally.deliveries);
   const double ue_seconds = real(tally.ues) * to_seconds(end);
   values["radio.wakeups"] = tally.wakeups;
   values["radio.connected_time"] = sum_in_seconds(tally.connected_time);

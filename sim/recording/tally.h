@@ -39,6 +39,19 @@ struct Outages {
   std::uint64_t open = 0;  // At the end of the run.
 };
 
+// Messages and calls, counted for their sender.
+struct Deliveries {
+  std::uint64_t sent = 0;
+  std::uint64_t lost = 0;
+  Histogram delay;  // Of those that were delivered.
+  std::uint64_t calls = 0;
+  std::uint64_t calls_delivered = 0;
+  std::uint64_t calls_missed = 0;
+  std::uint64_t calls_answered = 0;
+  std::uint64_t calls_dropped = 0;
+  Histogram setup_delay;
+};
+
 // Of a node with a capacity, or of all such nodes.
 struct Load {
   std::uint64_t workers = 0;
@@ -76,6 +89,8 @@ struct Tally {
   std::uint64_t wakeups = 0;
   TimeSum connected_time =
       0;  // It runs ahead of the clock, by what the inactivity timers have left.
+
+  Deliveries deliveries;
 
   // An observer's.
   std::int64_t reachable = 0;

@@ -286,7 +286,12 @@ void check_events(const Scenario& scenario, const Directory& directory) {
     }
     directory.find(event.node, kUe, cat("a UE or group, which ", name(event.action), " needs"),
                    place.key("node"));
-    if (!event.identity.empty()) check_event_identity(scenario, event, place.key("identity"));
+    if (has_target(event.action)) {
+      if (event.to.find(':') != std::string::npos) continue;
+      directory.find(event.to, kUe, "a UE, a group, or a sip: or tel: URI", place.key("to"));
+    } else if (!event.identity.empty()) {
+      check_event_identity(scenario, event, place.key("identity"));
+    }
   }
 }
 

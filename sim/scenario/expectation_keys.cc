@@ -67,7 +67,7 @@ class FieldParameter final : public Parameter {
     } else if (key.kind == ValueKind::node) {
       plain_ = node_reference(text_);
     } else if (!key.values.empty()) {
-      plain_ = word_or_null(text_, {names_of(key.values), missing_values(key.name)});
+      plain_ = word_or_null(text_, {names_of(key.values)});
     } else {
       plain_ = text(text_, {});
       constexpr ListRules kFragments{.max = 100, .or_single = true};
@@ -124,10 +124,6 @@ class FieldParameter final : public Parameter {
   [[nodiscard]] const Keys* keys() const override { return test_.all().empty() ? nullptr : &test_; }
 
  private:
-  static Names missing_values(std::string_view key) {
-    return key == "method" ? missing_methods() : Names();
-  }
-
   ValueKind kind_;
   Wanted wanted_;
   bool flag_ = false;

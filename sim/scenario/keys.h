@@ -30,6 +30,9 @@ ParameterPtr scscf_capacity(Capacity& capacity);
 ParameterPtr hss_capacity(Capacity& capacity);
 ParameterPtr core_link_keys(CoreLink& link);
 ParameterPtr event_keys(ScheduledEvent& event);
+void add_call_keys(Keys& keys, ScheduledEvent& event);
+void add_call_keys(Keys& keys, ue::Config& model);
+ParameterPtr header_map(std::vector<std::pair<std::string, std::string>>& headers);
 ParameterPtr fault_keys(Fault& fault);
 ParameterPtr expectation_keys(Expectation& expectation);
 

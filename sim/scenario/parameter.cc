@@ -82,8 +82,6 @@ Keys& Keys::add_object(std::string_view name, std::string_view help) {
   return keys;
 }
 
-void Keys::add_missing_feature(std::string_view name) { missing_features_.push_back(name); }
-
 const Key& Keys::find(std::string_view name, const Place& place) const {
   for (const Key& key : keys_) {
     if (key.name == name) return key;
@@ -94,9 +92,6 @@ const Key& Keys::find(std::string_view name, const Place& place) const {
 void Keys::refuse_unknown(std::string_view name, const Place& place) const {
   Names names;
   for (const Key& key : keys_) names.push_back(key.name);
-  if (std::count(missing_features_.begin(), missing_features_.end(), name) > 0) {
-    place.refuse_missing_feature(in_quotes(name), "remove the key");
-  }
   place.refuse(cat("unknown key; ", suggest(name, names)));
 }
 

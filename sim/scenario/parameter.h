@@ -73,8 +73,6 @@ class Keys final : public Parameter {
   Key& add(std::string_view name, ParameterPtr parameter, std::string_view help);
   // Declares a key whose value is an object, and returns that object.
   Keys& add_object(std::string_view name, std::string_view help);
-  // A key of the scenario format that is refused for now.
-  void add_missing_feature(std::string_view name);
   // Runs when all keys are read.
   void then(Check check) { check_ = std::move(check); }
   // A string in place of the object stands for this one key.
@@ -97,7 +95,6 @@ class Keys final : public Parameter {
 
  private:
   std::vector<Key> keys_;
-  Names missing_features_;
   std::string_view abbreviation_;
   Check check_;
 };

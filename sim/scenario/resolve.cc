@@ -74,7 +74,7 @@ bool needs_access_gateway(const Scenario& scenario) {
   return std::any_of(scenario.ues.begin(), scenario.ues.end(),
                      [](const UeGroup& group) { return group.nat.has_value(); }) &&
          std::any_of(scenario.events.begin(), scenario.events.end(),
-                     [](const ScheduledEvent& event) { return name(event.action) == "call"; });
+                     [](const ScheduledEvent& event) { return event.action == Action::call; });
 }
 
 // The nodes that a scenario gets without asking, if it needs them.

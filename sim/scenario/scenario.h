@@ -161,6 +161,10 @@ enum class Action : std::uint8_t {
   deregister,
   fetch_bindings,
   ping,
+  message,
+  call,
+  reinvite,
+  hang_up,
   probe,
   network_reauthenticate,
   network_deregister,
@@ -174,6 +178,11 @@ enum class Action : std::uint8_t {
   change_address,
 };
 
+// Whether an event has a `to`.
+constexpr bool has_target(Action action) {
+  return action == Action::message || action == Action::call;
+}
+
 struct ScheduledEvent {
   Time at{};
   Duration over{};               // Each member acts at its own time, up to this much later.
@@ -183,6 +192,17 @@ struct ScheduledEvent {
   bool all_contacts = false;  // deregister with Contact: *
   bool deactivated = false;   // network_deregister. JSON: "reason": "rejected" or "deactivated"
   bool by_hss = false;        // network_deregister. JSON: "by": "scscf" or "hss"
+
+  // For message and call, where `identity` is the sender's.
+  std::string to;  // A UE, a group, or a URI, which has a colon.
+  std::vector<std::pair<std::string, std::string>> headers;
+  std::optional<double> per_hour;
+  std::optional<Time> until;
+  std::string text = "Hello";
+  std::optional<Duration> cancel_after = 60s;
+  std::optional<Distribution> duration;
+  bool offer = true;
+  ue::MediaChange media = ue::MediaChange::keep;  // reinvite
 };
 
 enum class FaultAction : std::uint8_t { drop, delay, duplicate, corrupt, edit };

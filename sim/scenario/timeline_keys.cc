@@ -131,13 +131,15 @@ void check_edit(const Fault& fault, const Place& place) {
 
 void add_match_keys(Keys& keys, Fault& fault) {
   keys.add("protocol", nullable(fault.protocol, protocol), "The message's protocol.");
-  keys.add("method", word_or_null(fault.method, {names_of(method_words()), missing_methods()}),
+  keys.add("method", word_or_null(fault.method, {names_of(method_words())}),
            "The kind of message. For SIP, requests, unless a `status` is given.");
   keys.add("status", nullable(fault.status, status),
            "The status code of a SIP response, or the result code of a Diameter answer.");
 }
 
 }  // namespace
+
+ParameterPtr header_map(HeaderValues& headers) { return std::make_unique<HeaderMap>(headers); }
 
 ParameterPtr event_keys(ScheduledEvent& event) {
   const auto is = [&event](Action action) {
@@ -148,7 +150,7 @@ ParameterPtr event_keys(ScheduledEvent& event) {
       .required();
   keys->add("over", duration(event.over, {}),
             "Each UE of a group acts at its own random time, up to this much after `at`.");
-  keys->add("do", choice(event.action, {names_of(action_words()), {"message", "call"}}),
+  keys->add("do", choice(event.action, {names_of(action_words())}),
             "What happens; see [Actions](#actions).")
       .required();
   keys->add("node", node_reference(event.node),
@@ -156,9 +158,11 @@ ParameterPtr event_keys(ScheduledEvent& event) {
             "`up`, also a core node or a kind of NAT.")
       .required();
   keys->add("identity", text(event.identity, {"a URI", 400, identity_problem, {}, true}),
-            "One of the UE's identities. With `null`, all of them.")
-      .only_for("`register`, `reregister` and `deregister`",
-                [&event] { return event.action <= Action::deregister; });
+            "One of the UE's identities; with `null`, all of them. For `message` and `call`, any "
+            "that it claims in From and P-Preferred-Identity; with `null`, its first.")
+      .only_for("`register`, `reregister`, `deregister`, `message` and `call`", [&event] {
+        return event.action <= Action::deregister || has_target(event.action);
+      });
   keys->add("all_contacts", boolean(event.all_contacts), "Whether it sends `Contact: *`.")
       .only_for("`deregister`", is(Action::deregister));
   keys->add("reason", choice(event.deactivated, {{"rejected", "deactivated"}}),
@@ -166,7 +170,7 @@ ParameterPtr event_keys(ScheduledEvent& event) {
       .only_for("`network_deregister`", is(Action::network_deregister));
   keys->add("by", choice(event.by_hss, {{"scscf", "hss"}}), "Which node decides it.")
       .only_for("`network_deregister`", is(Action::network_deregister));
-  keys->add_missing_feature("to");
+  add_call_keys(*keys, event);
   return keys;
 }
 
@@ -181,8 +185,7 @@ ParameterPtr fault_keys(Fault& fault) {
       .only_for("`delay` and `duplicate`", [&fault] {
         return fault.action == FaultAction::delay || fault.action == FaultAction::duplicate;
       });
-  keys->add("set", std::make_unique<HeaderMap>(fault.set), "Headers to add or replace.")
-      .only_for("`edit`", is_edit);
+  keys->add("set", header_map(fault.set), "Headers to add or replace.").only_for("`edit`", is_edit);
   keys->add("remove",
             list(fault.remove, header_name, {.max = kMaxEditedHeaders, .or_single = true}),
             "Headers to remove.")

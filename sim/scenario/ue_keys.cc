@@ -275,6 +275,7 @@ ParameterPtr ue_keys(UeGroup& group) {
   add_ipsec_keys(keys->add_object("ipsec", "Its security agreement."), model);
   add_backoff_keys(keys->add_object("backoff", "Its wait after failures (RFC 5626 4.5)."),
                    model.backoff);
+  add_call_keys(*keys, model);
   add_card_keys(keys->add_object("usim", "The card."), group.usim);
   Keys& subscription = keys->add_object("subscription", "The HSS's record of the user.");
   add_subscription_keys(subscription, group.subscription);

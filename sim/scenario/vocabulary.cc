@@ -38,6 +38,17 @@ const Words& flow_state_words() {
   return words;
 }
 
+const Words& call_state_words() {
+  static const Words words{{"calling"},  {"offered"}, {"ringing"}, {"answered"},
+                           {"modified"}, {"failed"},  {"ended"},   {"dropped"}};
+  return words;
+}
+
+const Words& message_state_words() {
+  static const Words words{{"sent"}, {"received"}, {"delivered"}, {"failed"}};
+  return words;
+}
+
 std::vector<TraceEvent> list_trace_events() {
   using enum ValueKind;
   const TraceKey peer{"peer", node, "The next or last protocol node, never a NAT."};
@@ -61,6 +72,8 @@ std::vector<TraceEvent> list_trace_events() {
       {"retransmission", boolean, "Whether it repeats an earlier message."},
       {"text", text, "The whole SIP or H.248 message."},
   };
+  const TraceKey call_id{"call_id", text, "Its Call-ID, the same at both ends."};
+  const TraceKey remote{"remote", text, "The URI that was asked for, or the sender's as shown."};
   const TraceKey reason{"reason", text, "Why it was discarded.", drop_reason_words()};
   return {
       {"send", "A node sends a message.", message},
@@ -90,6 +103,20 @@ std::vector<TraceEvent> list_trace_events() {
        {{"state", text, "The new state.", flow_state_words()},
         {"peer", node, "The P-CSCF."},
         {"reg_id", number, "Which of the UE's flows, from 1."}}},
+      {"call",
+       "A [call](calls.md) changes its state at a UE.",
+       {{"state", text, "The new state.", call_state_words()},
+        {"direction", text, "Whether this UE is the caller.", {{"outgoing"}, {"incoming"}}},
+        remote,
+        status,
+        call_id}},
+      {"message",
+       "A UE sends or receives a MESSAGE, or learns what became of one.",
+       {{"state", text, "Which.", message_state_words()},
+        remote,
+        status,
+        {"text", text, "Its body."},
+        call_id}},
       {"reachability",
        "A request from the network would now reach the UE, or no longer would.",
        {{"state", text, "The new state.", {{"reachable"}, {"unreachable"}}}}},
@@ -177,6 +204,19 @@ std::vector<Figure> list_summary_figures() {
   add("recovery.mend.open", "Such outages that are not over at the end.");
   add("recovery.bound", "The seconds that the invariant `recovery` allows; of groups, the most.");
   add("recovery.judged", "UEs for which that bound had passed by the end.");
+  add("requests.sent", "Messages and calls that UEs began.");
+  add("requests.delivered", "Those that came to a callee before their sender had given up.");
+  add("requests.lost", "Those that ended without.");
+  add("requests.delivered_fraction", "The delivered, as a share of the delivered and the lost.");
+  add_duration_figures(figures, "requests.delay", "Times from sending a request to its delivery.");
+  add("calls.attempted", "Calls that UEs began.");
+  add("calls.answered", "Those for which the caller got a 2xx.");
+  add("calls.missed", "Those that ended without having come to a callee.");
+  add("calls.missed_fraction",
+      "The missed, as a share of those and the ones that came to a callee.");
+  add("calls.dropped", "Answered calls that the caller lost without either user's hanging up.");
+  add_duration_figures(figures, "calls.setup_delay",
+                       "Times from an INVITE to the caller's first 180 or 2xx.");
   add("radio.wakeups", "Changes from idle to connected, of all UEs.");
   add("radio.connected_time", "Seconds spent connected, by all UEs.");
   add("radio.connected_fraction", "The share of the run spent connected, as a mean over UEs.");
@@ -240,6 +280,8 @@ std::string_view name(SubscriptionState state) {
 }
 std::string_view name(MappingState state) { return name_in(mapping_state_words(), state); }
 std::string_view name(FlowState state) { return name_in(flow_state_words(), state); }
+std::string_view name(CallState state) { return name_in(call_state_words(), state); }
+std::string_view name(MessageState state) { return name_in(message_state_words(), state); }
 std::string_view name(Action action) { return name_in(action_words(), action); }
 std::string_view name(FaultAction action) { return name_in(fault_action_words(), action); }
 
@@ -294,7 +336,7 @@ const Words& purpose_words() {
   static const Words words{
       {"keepalive", "Those for STUN, CRLF, RFC 3948 and a P-CSCF's OPTIONS, answers included."},
       {"registration", "Those for REGISTER, the reg event, Cx, and TLS handshakes and alerts."},
-      {"other", "The rest, such as those for `ping` and `probe`."},
+      {"other", "The rest, such as those for calls, `ping` and `probe`."},
   };
   return words;
 }
@@ -313,6 +355,7 @@ const Words& step_words() {
       {"dialog_created"},
       {"dialog_ended"},
       {"dialog_released"},
+      {"extra_answer"},
       {"failover"},
       {"gave_up"},
       {"ice_kept"},
@@ -345,6 +388,7 @@ const Words& step_words() {
       {"refresh_due"},
       {"refused"},
       {"register_repeated"},
+      {"reinvite_failed"},
       {"rejected"},
       {"restoration"},
       {"resynchronised"},
@@ -354,7 +398,10 @@ const Words& step_words() {
       {"scscf_selected"},
       {"subscribe_later"},
       {"sync_failure"},
+      {"timer_b"},
+      {"timer_c"},
       {"timer_f"},
+      {"timer_h"},
       {"tls_established"},
       {"tls_failed"},
       {"transport_error"},
@@ -371,6 +418,10 @@ const Words& action_words() {
       {"deregister", "The UE ends its registration."},
       {"fetch_bindings", "The UE asks for its bindings with a REGISTER that has no Contact."},
       {"ping", "The UE sends OPTIONS to its S-CSCF."},
+      {"message", "The UE sends a MESSAGE."},
+      {"call", "The UE makes a call."},
+      {"reinvite", "The UE sends a re-INVITE in each of its answered calls."},
+      {"hang_up", "The UE ends, cancels or declines each of its calls."},
       {"probe", "The S-CSCF sends OPTIONS to the UE."},
       {"network_reauthenticate", "The S-CSCF asks the UE to authenticate again."},
       {"network_deregister", "The network ends the UE's registration."},
@@ -399,7 +450,15 @@ const Words& fault_action_words() {
 
 const Words& method_words(Protocol protocol) {
   static const std::array<Words, 7> words{
-      Words{{"REGISTER"}, {"SUBSCRIBE"}, {"NOTIFY"}, {"OPTIONS"}},
+      Words{{"REGISTER"},
+            {"SUBSCRIBE"},
+            {"NOTIFY"},
+            {"OPTIONS"},
+            {"MESSAGE"},
+            {"INVITE"},
+            {"ACK"},
+            {"CANCEL"},
+            {"BYE"}},
       Words{
           {"CER"}, {"CEA"}, {"UAR"}, {"UAA"}, {"MAR"}, {"MAA"}, {"SAR"}, {"SAA"}, {"RTR"}, {"RTA"}},
       Words{{"Binding"}, {"BindingSuccess"}, {"BindingError"}},
@@ -452,7 +511,8 @@ const std::vector<Figure>& summary_figures() {
 const std::vector<std::string_view>& node_figures(FigureOwner owner) {
   static const std::array figures{
       figures_under({"ues", "registered", "reachable", "reachable_fraction", "registrations",
-                     "keepalives", "flow_failures", "recovery", "radio", "traffic", "violations"}),
+                     "keepalives", "flow_failures", "recovery", "requests", "calls", "radio",
+                     "traffic", "violations"}),
       figures_under({"traffic", "nat_mappings"}),
       figures_under({"registered", "keepalives", "traffic", "sa_sets", "utilisation", "queue"}),
       figures_under({"registered", "traffic", "utilisation", "queue"}),

@@ -34,6 +34,8 @@ std::string_view name(RegistrationState state);
 std::string_view name(SubscriptionState state);
 std::string_view name(MappingState state);
 std::string_view name(FlowState state);
+std::string_view name(CallState state);
+std::string_view name(MessageState state);
 std::string_view name(Action action);
 std::string_view name(FaultAction action);
 

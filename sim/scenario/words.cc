@@ -254,8 +254,6 @@ Names names_of(const Words& words) {
   return names;
 }
 
-Names missing_methods() { return {"MESSAGE", "INVITE", "ACK", "CANCEL", "BYE"}; }
-
 ParameterPtr choice(Choices choices, std::function<std::size_t()> get,
                     std::function<void(std::size_t)> set) {
   return std::make_unique<Choice>(std::move(choices), std::move(get), std::move(set));

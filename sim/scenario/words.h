@@ -41,8 +41,6 @@ struct Choices {
 };
 
 Names names_of(const Words& words);
-// The SIP methods that are refused for now.
-Names missing_methods();
 
 // `get` and `set` deal in positions in `choices.names`.
 ParameterPtr choice(Choices choices, std::function<std::size_t()> get,

@@ -334,17 +334,6 @@ TEST(Refusal, ExpectationsThatCouldPassByMistake) {
       as_expectation);
 }
 
-TEST(Refusal, FeaturesThatThisVersionLacks) {
-  const std::vector<Override> changes{
-      {"events.2", R"({"at": 1, "do": "call", "node": "alice", "to": "phones"})"},
-      {"events.2.do", "message"},
-  };
-  for (const Override& change : changes) {
-    EXPECT_NE(refusal(kEveryKey, {change}).find("this version does not have"), std::string::npos)
-        << change.path;
-  }
-}
-
 TEST(Refusal, KeysOfAFlowThatContradictEachOther) {
   EXPECT_TRUE(refusal(with_ue_keys(R"("flows": 2, "outbound": false)"))
                   .starts_with("ues.alice.flows: several flows need outbound"));

@@ -31,6 +31,7 @@ inline constexpr std::string_view kEveryKey = R"({
   "ues": [
     {"name": "alice", "start": 2.5, "security": ["aka", "digest"], "access": "fixed",
      "password": "sesame", "line": "dslam 7/{n}", "card": "sim",
+     "q": 0.5, "calls": {"answer_after": 3, "status": 486, "ice": true},
      "rules": {"base": "standard", "lifetime_margin": 7, "keep_longer_lifetime": false,
                "repeat_security_client": false, "security_verify_in_refresh": false,
                "ue_deletes_old_set": "at-expiry", "require_repeated_security_client": false,
@@ -124,7 +125,12 @@ inline constexpr std::string_view kEveryKey = R"({
      "all_contacts": true, "over": 3},
     {"at": "20s", "do": "network_deregister", "node": "phones-3", "reason": "deactivated",
      "by": "hss"},
-    {"at": "1d", "do": "restart", "node": "home"}],
+    {"at": "1d", "do": "restart", "node": "home"},
+    {"at": 30, "do": "message", "node": "alice", "to": "tel:+15550101", "text": "Grüße <b>\r\n",
+     "identity": "sip:other@example.org", "headers": {"Privacy": "id"}},
+    {"at": 40, "do": "call", "node": "phones", "to": "alice", "per_hour": 0.5, "until": "1h",
+     "cancel_after": 20, "duration": {"uniform": [10, 20]}, "offer": false},
+    {"at": 50, "do": "reinvite", "node": "alice", "media": "add"}],
   "faults": [
     {"do": "delay", "by": "1.5s", "from": "p2", "to": "phones", "after": 5, "until": 6, "skip": 2,
      "times": 3, "match": {"protocol": "sip", "method": "REGISTER", "status": 401}},
