@@ -47,6 +47,7 @@ RUN = Layout(
         "histograms.csv",
         "capture.pcapng",
         "wireshark/esp_sa",
+        "wireshark/tls_keys.log",
         "wireshark/preferences",
         "wireshark/decode_as_entries",
         "report.html",
@@ -93,6 +94,12 @@ class Output:
         for name in self._names():
             if (self.root / name).exists() and (self.root / name).samefile(given):
                 raise self._refusal(name, "is the input, which the new result would replace")
+
+    def repoint(self, name: str) -> None:
+        """Has a staged file that names others by their paths name the places where they will be."""
+        path = self.staging / name
+        staging, root = os.fsencode(self.staging), os.fsencode(self.root)
+        path.write_bytes(path.read_bytes().replace(staging, root))
 
     def publish(self) -> None:
         names = _files_in(self.staging)

@@ -10,10 +10,12 @@
 #include <botan/x509path.h>
 
 #include <chrono>
+#include <exception>
 #include <map>
 #include <mutex>
 #include <utility>
 
+#include "models/tls/certificate_facts.h"
 #include "models/tls/seeded_rng.h"
 
 namespace imsreg::tls {
@@ -76,6 +78,17 @@ Credentials issue(const std::string& name, Certificate kind, Random random) {
   }
   return certify(kind == Certificate::wrong_name ? "another-server.invalid" : name, &trusted_root(),
                  kind == Certificate::expired ? kExpired : kExpires, random);
+}
+
+std::optional<CertificateFacts> read_certificate(ByteView der) {
+  try {
+    const Botan::X509_Certificate certificate(der.data(), der.size());
+    return CertificateFacts{certificate.subject_dn().get_first_attribute("CN"),
+                            certificate.issuer_dn().get_first_attribute("CN"),
+                            certificate.not_after().readable_string()};
+  } catch (const std::exception&) {
+    return std::nullopt;
+  }
 }
 
 // All the UEs of a P-CSCF ask the same question, and the answer costs a third of a handshake.

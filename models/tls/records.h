@@ -36,6 +36,34 @@ constexpr std::size_t sealed_size(std::size_t size) {
   return size + records * (kRecordHeaderSize + kExplicitNonceSize + kTagSize);
 }
 
+// Reads the numbers and vectors of RFC 5246 4. Past the end it gives zeros and nothing.
+class Reader {
+ public:
+  explicit Reader(ByteView bytes) : rest_(bytes) {}
+
+  ByteView take(std::size_t size);
+  std::uint32_t number(std::size_t size);
+  // After its length, which has so many bytes.
+  ByteView vector(std::size_t length_size) { return take(number(length_size)); }
+
+  [[nodiscard]] ByteView rest() const { return rest_; }
+  [[nodiscard]] bool overran() const { return overran_; }
+
+ private:
+  ByteView rest_;
+  bool overran_ = false;
+};
+
+// RFC 5246 7.4.1.2 and 7.4.1.3.
+struct Hello {
+  ByteView random;
+  ByteView session_id;
+  ByteView suites;       // Two bytes each. A server names one.
+  ByteView server_name;  // RFC 6066 3.
+};
+// From the body of the handshake message.
+std::optional<Hello> read_hello(ByteView body, bool of_client);
+
 // What one end sends before it waits for the other, by its first message: ClientHello, ServerHello,
 // ClientKeyExchange, Finished or Alert. Empty for anything else.
 std::string_view flight_name(ByteView flight);

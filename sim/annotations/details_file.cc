@@ -50,6 +50,8 @@ class DetailsFile final : public Annotator {
     state_.on_sa_set(origin, set, parameters);
   }
 
+  void on_tls(const Origin& origin, const TlsShown& end) override { state_.on_tls(origin, end); }
+
   void settle(Time instant) override { state_.settle(instant); }
 
   void finish(const std::vector<std::string>& failures) override {

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "models/net/tcp.h"
+#include "models/tls/records.h"
 #include "sim/details/content.h"
 
 namespace imsreg::sim::annotations {
@@ -32,8 +33,9 @@ void Messages::sent(const Envelope& envelope, const Label& label, ByteView messa
   const bool in_core =
       is_core(envelope.sender.role) && is_core(envelope.receiver.value_or(NodeId{}).role);
   if (recent.size() == (in_core ? kKeptInCore : kKeptWithUe)) recent.pop_front();
-  recent.push_back(
-      {static_cast<std::uint32_t>(line), static_cast<std::uint32_t>(message.size()), label.status});
+  const std::size_t in_stream = label.tls ? tls::sealed_size(message.size()) : message.size();
+  recent.push_back({static_cast<std::uint32_t>(line), static_cast<std::uint32_t>(message.size()),
+                    static_cast<std::uint32_t>(in_stream), label.status});
 }
 
 // Nothing for a message that was sent for a UE which is not recorded.
@@ -55,7 +57,7 @@ Messages::Sent* Messages::find(const Envelope& envelope) {
 Messages::Sent* Messages::next_in_stream(const Envelope& envelope, const Sent& previous) {
   if (!previous.sequence) return nullptr;
   for (Sent& sent : recent_[{envelope.sender, envelope.receiver}]) {
-    if (sent.line > previous.line && sent.sequence == *previous.sequence + previous.size) {
+    if (sent.line > previous.line && sent.sequence == *previous.sequence + previous.size_in_stream) {
       return &sent;
     }
   }
@@ -107,7 +109,7 @@ std::vector<std::uint64_t> Messages::joined(const Envelope& envelope,
   if (sent == nullptr) return lines;
   if (!sent->sequence) sent->sequence = span.sequence;
   const auto end = static_cast<std::uint32_t>(span.sequence + span.size);
-  while (sent != nullptr && net::is_before(sent->sequence.value_or(0) + sent->size, end)) {
+  while (sent != nullptr && net::is_before(sent->sequence.value_or(0) + sent->size_in_stream, end)) {
     sent = next_in_stream(envelope, *sent);
     if (sent != nullptr) lines.push_back(sent->line);
   }
@@ -125,6 +127,10 @@ void Messages::frame(std::uint64_t number, NodeId at, const Envelope& envelope,
   details::Carrying carrying{envelope.message->protocol, envelope.message->sa != 0};
   if (const auto found = sas_.find({envelope.sender, envelope.subject}); found != sas_.end()) {
     carrying.sas = found->second;
+  }
+  if (const Sent* sent = envelope.message->tls ? find(envelope) : nullptr) {
+    carrying.size_in_tls = sent->size;
+    carrying.sequence = sent->sequence;
   }
   JsonArray layers;
   const auto span =

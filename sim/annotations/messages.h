@@ -31,6 +31,7 @@ class Messages {
   struct Sent {
     std::uint32_t line = 0;
     std::uint32_t size = 0;
+    std::uint32_t size_in_stream = 0;  // More, inside TLS.
     std::uint32_t status = 0;
     std::optional<std::uint32_t> sequence;  // Of its first byte.
     bool received = false;

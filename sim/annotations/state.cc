@@ -62,6 +62,25 @@ void State::on_sa_set(const Origin& origin, std::uint32_t set,
   sets_.emplace(origin.node, origin.subject, set);
 }
 
+void State::on_tls(const Origin& origin, const TlsShown& end) {
+  const auto key = static_cast<std::uint64_t>(end.stream);
+  if (end.stage == TlsShown::Stage::gone) {
+    // A restart ends the sessions of all UEs, under nobody's name.
+    if (const auto known = tls_sessions_.extract({origin.node, end.stream})) {
+      sheet_.writer().remove(details::Item::tls_session,
+                             sheet_.place(origin.t, origin.node, known.mapped()), key);
+    }
+    return;
+  }
+  tls_sessions_[{origin.node, end.stream}] = origin.subject;
+  const details::Place place = sheet_.place(origin.t, origin.node, origin.subject);
+  if (end.stage == TlsShown::Stage::up) {
+    const auto at = origin.node.role == Role::ue ? details::End::ue : details::End::pcscf;
+    sheet_.writer().aka(place, details::tls_keys_step(end, at));
+  }
+  sheet_.writer().set(details::Item::tls_session, place, key, details::tls_session_fields(end));
+}
+
 void State::on_event(const Origin& origin, const Event& event) {
   if (const auto* mapping = std::get_if<MappingChanged>(&event)) {
     touched_ports_.emplace(origin.node, mapping->outside);

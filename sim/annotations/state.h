@@ -12,7 +12,7 @@
 
 namespace imsreg::sim::annotations {
 
-// The lines of kind node, sa_set, binding, mapping and timer. Bindings and mappings are read from
+// The lines of kind node, sa_set, tls_session, binding, mapping and timer. Bindings and mappings are read from
 // the models after an instant that may have changed them, and written if they differ.
 class State final : private TimerWatcher {
  public:
@@ -26,6 +26,7 @@ class State final : private TimerWatcher {
   void on_command(NodeId node, Action action);
   void on_translated(NodeId nat, ByteView ip_packet);
   void on_sa_set(const Origin& origin, std::uint32_t set, const ipsec::SaParameters& parameters);
+  void on_tls(const Origin& origin, const TlsShown& end);
   void settle(Time instant);
   void stop() { sheet_.context().timers.set_watcher(nullptr); }
 
@@ -54,6 +55,7 @@ class State final : private TimerWatcher {
   Fabric& fabric_;
   const Elements& elements_;
   std::set<std::tuple<NodeId, Subject, std::uint32_t>> sets_;
+  std::map<std::pair<NodeId, StreamId>, Subject> tls_sessions_;
   std::map<Holder, Items> bindings_;
   std::map<Port, Items> mappings_;  // By their public ends.
   std::map<std::uint32_t, std::pair<details::Place, std::uint64_t>> timers_;  // With their keys.

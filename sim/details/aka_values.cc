@@ -160,6 +160,17 @@ AkaStep step_of(const aka::DigestMade& made) {
 
 }  // namespace
 
+AkaStep tls_keys_step(const TlsShown& end, End at) {
+  Sheet sheet;
+  sheet.hex("client random", end.client_random, "the ClientHello; it names the session in a key log",
+            "RFC 5246 7.4.1.2");
+  sheet.hex("session ID", end.session_id, "the ServerHello", "TS 33.203 O.2.1");
+  sheet.hex("master secret", end.master_secret,
+            "PRF(the secret that the two key shares give, a hash of the handshake)", "RFC 7627 4");
+  return sheet.titled(at == End::ue ? "The UE keys its TLS session"
+                                    : "The P-CSCF keys its TLS session");
+}
+
 AkaStep aka_step(const aka::Working& working) {
   return std::visit([](const auto& step) { return step_of(step); }, working.step);
 }

@@ -25,5 +25,7 @@ struct AkaStep {
 AkaStep aka_step(const aka::Working& working);
 // From CK and IK to the keys of an SA set.
 AkaStep esp_keys_step(const ipsec::SaParameters& set, End at);
+// What the handshake has given one end.
+AkaStep tls_keys_step(const TlsShown& end, End at);
 
 }  // namespace imsreg::sim::details

@@ -17,10 +17,12 @@ inline std::string one_line(std::string_view text) {
 
 std::string diameter_text(ByteView message);
 std::string stun_text(ByteView message);
+std::string tls_text(ByteView flight);
 
 // Empty for the other protocols.
 inline std::string content_of(Protocol protocol, ByteView message) {
   if (protocol == Protocol::diameter) return diameter_text(message);
+  if (protocol == Protocol::tls) return tls_text(message);
   return protocol == Protocol::stun ? stun_text(message) : std::string();
 }
 

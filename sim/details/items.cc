@@ -1,5 +1,7 @@
 #include "sim/details/items.h"
 
+#include "models/tls/records.h"
+
 namespace imsreg::sim::details {
 
 // TS 33.203 7.1. An SA has the SPI that its receiver chose. Both ends list them in one order.
@@ -47,6 +49,15 @@ JsonObject mapping_fields(const MappingView& mapping) {
   out.text("inside", mapping.inside.text()).text("outside", mapping.outside.text());
   if (mapping.remote) out.text("remote", mapping.remote->text());
   out.seconds("expires", mapping.expires);
+  return out;
+}
+
+JsonObject tls_session_fields(const TlsShown& end) {
+  const bool up = end.stage == TlsShown::Stage::up;
+  JsonObject out;
+  out.text("state", up ? "established" : "handshake");
+  out.text("local", end.local.text()).text("remote", end.remote.text());
+  if (up) out.text("session", to_hex(end.session_id)).text("suite", tls::kSuite);
   return out;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "models/host/host.h"
 #include "models/host/views.h"
 #include "models/ipsec/sa_set.h"
 #include "sim/details/json.h"
@@ -13,6 +14,7 @@ enum class End : std::uint8_t { ue, pcscf };
 JsonObject sa_set_fields(const ipsec::SaParameters& set, End at);
 JsonObject binding_fields(const BindingView& binding);
 JsonObject mapping_fields(const MappingView& mapping);
+JsonObject tls_session_fields(const TlsShown& end);
 JsonObject timer_fields(const TimerName& name, Time deadline);
 
 }  // namespace imsreg::sim::details

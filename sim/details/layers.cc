@@ -1,10 +1,12 @@
 #include "sim/details/layers.h"
 
+#include <algorithm>
 #include <array>
 #include <utility>
 
 #include "models/base/text.h"
 #include "models/net/udp.h"
+#include "models/tls/records.h"
 
 namespace imsreg::sim::details {
 namespace {
@@ -23,6 +25,14 @@ std::string flag_names(std::uint8_t flags) {
 
 JsonObject named_layer(std::string_view name, const JsonObject& fields, std::size_t bytes) {
   return JsonObject().text("name", name).merge(fields).number("bytes", bytes);
+}
+
+// How many of a message's own bytes are in the first `size` of its records.
+std::size_t plain_bytes(std::size_t message, std::size_t size) {
+  constexpr std::size_t kBefore = tls::kRecordHeaderSize + tls::kExplicitNonceSize;
+  constexpr std::size_t kRecord = tls::sealed_size(tls::kLongestFragment);
+  const std::size_t in_last = std::clamp(size % kRecord, kBefore, kBefore + tls::kLongestFragment);
+  return std::min(message, size / kRecord * tls::kLongestFragment + in_last - kBefore);
 }
 
 // Takes a packet apart, one layer at a time.
@@ -86,7 +96,13 @@ class Dissector {
     layers_.object(tcp_layer(header, rest_.size()));
     rest_ = view->payload;
     span_ = TcpSpan{header.sequence, rest_.size()};
-    return message();
+    if (carrying_.size_in_tls == 0 || rest_.empty()) return message();
+    layers_.object(tls_layer("AES-128-GCM", rest_.size()));
+    const std::size_t from = header.sequence - carrying_.sequence.value_or(header.sequence);
+    const std::size_t inside = plain_bytes(carrying_.size_in_tls, from + rest_.size()) -
+                               plain_bytes(carrying_.size_in_tls, from);
+    if (inside > 0) layers_.object(message_layer(carrying_.protocol, inside));
+    return std::nullopt;
   }
 
   Next esp() {
@@ -164,9 +180,13 @@ JsonObject esp_layer(const EspFacts& esp, std::size_t bytes) {
   return named_layer("ESP", fields, bytes);
 }
 
+JsonObject tls_layer(std::string_view cipher, std::size_t bytes) {
+  return named_layer("TLS", JsonObject().text_if_any("cipher", cipher), bytes);
+}
+
 JsonObject message_layer(Protocol protocol, std::size_t bytes) {
-  constexpr std::array<std::string_view, 5> kNames{"SIP", "Diameter", "STUN", "CRLF",
-                                                   "NAT-keepalive"};
+  constexpr auto kNames =
+      std::to_array<std::string_view>({"SIP", "Diameter", "STUN", "CRLF", "NAT-keepalive", "TLS"});
   return plain_layer(kNames.at(static_cast<std::size_t>(protocol)), bytes);
 }
 

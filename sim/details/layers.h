@@ -25,6 +25,8 @@ JsonObject ip_layer(const net::IpHeader& header, std::size_t bytes);
 JsonObject udp_layer(std::uint16_t source_port, std::uint16_t destination_port, std::size_t bytes);
 JsonObject tcp_layer(const net::TcpHeader& header, std::size_t bytes);
 JsonObject esp_layer(const EspFacts& esp, std::size_t bytes);
+// Records of application data. `cipher` may be empty.
+JsonObject tls_layer(std::string_view cipher, std::size_t bytes);
 JsonObject message_layer(Protocol protocol, std::size_t bytes);
 
 // An SA whose keys may fit a packet.
@@ -39,6 +41,9 @@ struct Carrying {
   bool in_esp = false;  // A port would not tell: a NAT may give clear SIP the port 4500.
   // If several have the packet's SPI, the one whose ICV fits counts, or else the last.
   std::span<const KnownSa> sas;
+  // Of a message inside TLS: its own size, and where its records begin unless this is their start.
+  std::size_t size_in_tls = 0;
+  std::optional<std::uint32_t> sequence;
 };
 
 struct TcpSpan {

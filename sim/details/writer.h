@@ -30,7 +30,7 @@ struct NodeFacts {
   std::optional<Duration> t1;
 };
 
-enum class Item : std::uint8_t { sa_set, binding, mapping, timer };
+enum class Item : std::uint8_t { sa_set, binding, mapping, timer, tls_session };
 
 // The lines of details.jsonl, as docs/details.md has them. The caller keeps `line` from falling.
 class Writer {

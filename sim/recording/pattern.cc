@@ -101,6 +101,9 @@ Pattern::Difference Pattern::compare(const Line& line) const {
 bool Pattern::passes(const Test& test, const Value* value) const {
   const auto& wanted = test.field->wanted;
   if (value == nullptr || std::holds_alternative<std::nullptr_t>(*value)) {
+    // A line leaves `tls` out in place of saying false.
+    const auto* flag = std::get_if<bool>(&wanted);
+    if (flag != nullptr && test.field->key == "tls") return !*flag;
     return std::holds_alternative<std::nullptr_t>(wanted);
   }
   if (const auto* text = std::get_if<std::string_view>(value)) return passes_text(test, *text);

@@ -61,6 +61,7 @@ std::string key(ByteView bytes) { return bytes.empty() ? "" : "0x" + to_hex(byte
 WiresharkProfile::WiresharkProfile(const std::filesystem::path& folder)
     : folder_(made(folder)),
       key_file_(folder / "esp_sa"),
+      key_log_(folder / kKeyLog),
       ports_{{net::kEncapsulationPort, kEspInUdp}, {sip::kPort, kSip}},
       sip_ports_{sip::kPort} {}
 
@@ -98,8 +99,8 @@ void WiresharkProfile::add(const MappingChanged& mapping) {
 // The server has the keys first, and has them whenever the client gets them.
 void WiresharkProfile::add(Role at, const TlsShown& end) {
   if (at == Role::ue || end.stage != TlsShown::Stage::up) return;
-  if (!key_log_) key_log_.emplace(folder_ / kKeyLog);
-  key_log_->write(
+  has_tls_keys_ = true;
+  key_log_.write(
       cat("CLIENT_RANDOM ", to_hex(end.client_random), ' ', to_hex(end.master_secret), '\n'));
 }
 
@@ -120,6 +121,7 @@ void WiresharkProfile::close() {
   write_older_keys();
   write_older_keys();
   key_file_.close();
+  key_log_.close();
   std::string entries;
   for (const auto& [port, protocol] : ports_) {
     if (protocol.empty()) continue;
@@ -130,12 +132,12 @@ void WiresharkProfile::close() {
   }
   write_file(folder_ / "decode_as_entries", entries);
   std::string preferences(kPreferences);
-  if (key_log_) {
-    key_log_->close();
+  if (has_tls_keys_) {
     // Wireshark would look for a relative path in its working directory, not in the profile.
     std::error_code ignored;
-    const auto path = std::filesystem::absolute(folder_ / kKeyLog, ignored);
-    preferences += cat("tls.keylog_file: ", path.string(), '\n');
+    const std::string path = std::filesystem::absolute(folder_ / kKeyLog, ignored).string();
+    // The file has no way to write a line end in a value.
+    if (path.find('\n') == std::string::npos) preferences += cat("tls.keylog_file: ", path, '\n');
   }
   write_file(folder_ / "preferences", preferences);
 }

@@ -3,7 +3,6 @@
 #include <array>
 #include <cstdint>
 #include <map>
-#include <optional>
 #include <set>
 #include <string_view>
 
@@ -32,7 +31,8 @@ class WiresharkProfile {
 
   std::filesystem::path folder_;
   OutputFile key_file_;
-  std::optional<OutputFile> key_log_;  // Only in a run with TLS.
+  OutputFile key_log_;
+  bool has_tls_keys_ = false;
   // The two halves of each line of esp_sa that a later key might still replace: the older ones,
   // and the newer.
   std::array<std::map<std::string, std::string>, 2> keys_;
