@@ -1,4 +1,4 @@
-imsreg_library(details COLD USES aka diameter ipsec stun)
+imsreg_library(details COLD USES aka diameter ipsec megaco stun)
 imsreg_library(scenario COLD USES ue nat pcscf icscf scscf hss ibcf slf clf ggsn as agw
                EXTERNAL nlohmann_json::nlohmann_json)
 imsreg_library(topology USES scenario EXTERNAL Boost::headers)

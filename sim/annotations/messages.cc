@@ -57,7 +57,8 @@ Messages::Sent* Messages::find(const Envelope& envelope) {
 Messages::Sent* Messages::next_in_stream(const Envelope& envelope, const Sent& previous) {
   if (!previous.sequence) return nullptr;
   for (Sent& sent : recent_[{envelope.sender, envelope.receiver}]) {
-    if (sent.line > previous.line && sent.sequence == *previous.sequence + previous.size_in_stream) {
+    if (sent.line > previous.line &&
+        sent.sequence == *previous.sequence + previous.size_in_stream) {
       return &sent;
     }
   }
@@ -109,7 +110,8 @@ std::vector<std::uint64_t> Messages::joined(const Envelope& envelope,
   if (sent == nullptr) return lines;
   if (!sent->sequence) sent->sequence = span.sequence;
   const auto end = static_cast<std::uint32_t>(span.sequence + span.size);
-  while (sent != nullptr && net::is_before(sent->sequence.value_or(0) + sent->size_in_stream, end)) {
+  while (sent != nullptr &&
+         net::is_before(sent->sequence.value_or(0) + sent->size_in_stream, end)) {
     sent = next_in_stream(envelope, *sent);
     if (sent != nullptr) lines.push_back(sent->line);
   }

@@ -12,8 +12,8 @@
 
 namespace imsreg::sim::annotations {
 
-// The lines of kind node, sa_set, tls_session, binding, mapping and timer. Bindings and mappings are read from
-// the models after an instant that may have changed them, and written if they differ.
+// The lines of kind node, sa_set, tls_session, binding, mapping and timer. Bindings and mappings
+// are read from the models after an instant that may have changed them, and written if they differ.
 class State final : private TimerWatcher {
  public:
   // All three outlive it. It writes the nodes, and watches the timers until stop().

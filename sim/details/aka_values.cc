@@ -162,8 +162,8 @@ AkaStep step_of(const aka::DigestMade& made) {
 
 AkaStep tls_keys_step(const TlsShown& end, End at) {
   Sheet sheet;
-  sheet.hex("client random", end.client_random, "the ClientHello; it names the session in a key log",
-            "RFC 5246 7.4.1.2");
+  sheet.hex("client random", end.client_random,
+            "the ClientHello; it names the session in a key log", "RFC 5246 7.4.1.2");
   sheet.hex("session ID", end.session_id, "the ServerHello", "TS 33.203 O.2.1");
   sheet.hex("master secret", end.master_secret,
             "PRF(the secret that the two key shares give, a hash of the handshake)", "RFC 7627 4");

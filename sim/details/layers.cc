@@ -185,8 +185,8 @@ JsonObject tls_layer(std::string_view cipher, std::size_t bytes) {
 }
 
 JsonObject message_layer(Protocol protocol, std::size_t bytes) {
-  constexpr auto kNames =
-      std::to_array<std::string_view>({"SIP", "Diameter", "STUN", "CRLF", "NAT-keepalive", "TLS"});
+  constexpr auto kNames = std::to_array<std::string_view>(
+      {"SIP", "Diameter", "STUN", "CRLF", "NAT-keepalive", "TLS", "H.248"});
   return plain_layer(kNames.at(static_cast<std::size_t>(protocol)), bytes);
 }
 

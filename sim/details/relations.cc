@@ -4,6 +4,7 @@
 
 #include "models/base/text.h"
 #include "models/diameter/dictionary.h"
+#include "models/megaco/message.h"
 #include "models/sip/message.h"
 #include "models/stun/stun.h"
 
@@ -38,6 +39,11 @@ std::optional<Transaction> sip_transaction(ByteView bytes) {
 
 std::optional<Transaction> transaction_of(Protocol protocol, ByteView bytes) {
   if (protocol == Protocol::sip) return sip_transaction(bytes);
+  if (protocol == Protocol::megaco) {
+    const auto message = megaco::parse(as_text(bytes));
+    if (!message) return std::nullopt;
+    return Transaction{cat("megaco ", message->id), {}, message->reply ? 1U : 0U};
+  }
   if (protocol == Protocol::stun) {
     const auto message = stun::parse(bytes);
     if (!message) return std::nullopt;

@@ -20,7 +20,8 @@ JsonObject begin_line(std::string_view kind, const Place& place) {
 }
 
 JsonObject begin_line(Item item, const Place& place, std::uint64_t key) {
-  constexpr std::array<std::string_view, 5> kKinds{"sa_set", "binding", "mapping", "timer", "tls_session"};
+  constexpr std::array<std::string_view, 5> kKinds{"sa_set", "binding", "mapping", "timer",
+                                                   "tls_session"};
   JsonObject out = begin_line(kKinds.at(static_cast<std::size_t>(item)), place);
   out.text("key", cat(key));
   return out;
