@@ -9,6 +9,12 @@ inline constexpr std::uint16_t kPort = 3868;
 inline constexpr std::uint32_t kVendor3gpp = 10415;
 inline constexpr std::uint32_t kCxApplication = 16777216;
 
+struct Application {
+  std::uint32_t vendor = kVendor3gpp;
+  std::uint32_t id = kCxApplication;
+  std::string_view failure_step = "cx_failed";  // For a request that gets no answer.
+};
+
 namespace avp {
 
 // RFC 6733 4.5.

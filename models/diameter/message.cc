@@ -63,6 +63,8 @@ std::string_view name(Command command, bool request) {
       return request ? "MAR" : "MAA";
     case Command::registration_termination:
       return request ? "RTR" : "RTA";
+    case Command::user_data:
+      return request ? "UDR" : "UDA";
   }
   return "unknown";
 }

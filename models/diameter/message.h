@@ -23,6 +23,7 @@ enum class Command : std::uint32_t {
   server_assignment = 301,
   multimedia_auth = 303,
   registration_termination = 304,
+  user_data = 306,
 };
 
 struct Header {

@@ -11,21 +11,21 @@ namespace {
 constexpr std::uint32_t kRelayApplication = 0xffffffff;
 constexpr std::uint32_t kNoStateMaintained = 1;
 
-void add_cx_application(Writer& out) {
+void add_application(Writer& out, const Application& application) {
   out.group(avp::kVendorSpecificApplicationId, [&] {
-    out.add(avp::kVendorId, kVendor3gpp);
-    out.add(avp::kAuthApplicationId, kCxApplication);
+    out.add(avp::kVendorId, application.vendor);
+    out.add(avp::kAuthApplicationId, application.id);
   });
 }
 
 // RFC 6733 5.3.
-bool advertises_cx(const Avps& avps) {
+bool advertises(const Avps& avps, const Application& application) {
   std::vector<ByteView> ids = avps.all(avp::kAuthApplicationId);
   for (const ByteView group : avps.all(avp::kVendorSpecificApplicationId)) {
     ids.push_back(Avps::parse(group).value_or(Avps()).octets(avp::kAuthApplicationId));
   }
-  return std::any_of(ids.begin(), ids.end(), [](ByteView id) {
-    return to_number(id) == kCxApplication || to_number(id) == kRelayApplication;
+  return std::any_of(ids.begin(), ids.end(), [&](ByteView id) {
+    return to_number(id) == application.id || to_number(id) == kRelayApplication;
   });
 }
 
@@ -108,7 +108,7 @@ void Peer::lose_connection() {
   // A callback may ask again, and so open the next connection.
   for (auto& entry : std::exchange(pending_, {})) {
     const SubjectScope scope(host_, entry.second.subject);
-    host_.report(Step{"cx_failed",
+    host_.report(Step{local_.application.failure_step,
                       {"RFC 6733 5.5.4", "the connection was lost before an answer came"},
                       diameter::name(entry.second.command, true)});
     entry.second.on_answer(nullptr);
@@ -119,7 +119,7 @@ void Peer::time_out(std::uint32_t id) {
   const auto node = pending_.extract(id);
   // TCP waits ever longer between SYNs; a fresh attempt finds a node that is back sooner.
   if (state_ == State::wait_connection && pending_.empty()) disconnect();
-  host_.report(Step{"cx_failed",
+  host_.report(Step{local_.application.failure_step,
                     {"RFC 6733 5.5.4", "no answer came in time"},
                     diameter::name(node.mapped().command, true)});
   node.mapped().on_answer(nullptr);
@@ -150,7 +150,7 @@ void Peer::on_request(const Message& request, const Label& label) {
   } else if (command == Command::device_watchdog || command == Command::disconnect_peer) {
     // RFC 6733 5.5.2 and 5.4.2. It is for the receiver of a DPA to close the connection.
     send_result(request, kSuccess);
-  } else if (request.header.application != kCxApplication) {  // RFC 6733 7.1.3.
+  } else if (request.header.application != local_.application.id) {  // RFC 6733 7.1.3.
     send_result(request,
                 request.header.application == 0 ? kCommandUnsupported : kApplicationUnsupported);
   } else if (const auto missing = missing_avp(request)) {  // RFC 6733 7.5.
@@ -188,7 +188,8 @@ void Peer::on_answer(const Message& answer, const Label& label, ByteView bytes) 
 
 // RFC 6733 5.3.2.
 void Peer::on_cer(const Message& request) {
-  const Result result = advertises_cx(request.avps) ? kSuccess : kNoCommonApplication;
+  const Result result =
+      advertises(request.avps, local_.application) ? kSuccess : kNoCommonApplication;
   Writer out = begin_answer(request, result);
   add_capabilities(out);
   send_answer(request, result, std::move(out));
@@ -201,7 +202,7 @@ void Peer::on_cer(const Message& request) {
 }
 
 void Peer::on_cea(const Message& answer) {
-  if (read<Result>(answer.avps) != kSuccess || !advertises_cx(answer.avps)) {
+  if (read<Result>(answer.avps) != kSuccess || !advertises(answer.avps, local_.application)) {
     disconnect();
     return;
   }
@@ -236,15 +237,18 @@ void Peer::add_capabilities(Writer& out) const {
   out.add(avp::kVendorId, 0U);
   out.add(avp::kProductName, "imsreg");
   out.add(avp::kSupportedVendorId, kVendor3gpp);
-  add_cx_application(out);
+  if (local_.application.vendor != kVendor3gpp) {
+    out.add(avp::kSupportedVendorId, local_.application.vendor);
+  }
+  add_application(out, local_.application);
 }
 
 // RFC 6733 8.8 suggests a counter for the Session-Id, which would tie it to other users' traffic.
 Writer Peer::begin_request(Command command, Random random) {
   const std::uint64_t session = random.next();
-  Writer out(next_header(command, kCxApplication));
+  Writer out(next_header(command, local_.application.id));
   out.add(avp::kSessionId, cat(local_.host, ';', session >> 32, ';', session & 0xffffffff));
-  add_cx_application(out);
+  add_application(out, local_.application);
   out.add(avp::kAuthSessionState, kNoStateMaintained);
   add_origin(out);
   out.add(avp::kDestinationHost, name_);
@@ -277,12 +281,12 @@ Writer Peer::begin_answer(const Message& request, Result result) const {
   Header header = request.header;
   header.request = false;
   header.error = is_protocol_error(result);
-  const bool cx = header.application == kCxApplication && !header.error;
+  const bool own = header.application == local_.application.id && !header.error;
   Writer out(header);
   if (const auto session = request.avps.find(avp::kSessionId)) out.add(avp::kSessionId, *session);
-  if (cx) add_cx_application(out);
+  if (own) add_application(out, local_.application);
   write(out, result);
-  if (cx) out.add(avp::kAuthSessionState, kNoStateMaintained);
+  if (own) out.add(avp::kAuthSessionState, kNoStateMaintained);
   add_origin(out);
   return out;
 }

@@ -16,13 +16,14 @@ struct LocalNode {
   std::string_view realm;
   net::Address address;
   Duration timeout{};  // For an answer.
+  Application application{};
 };
 
-// The connection to one other Diameter node (RFC 6733 5), and the Cx requests pending on it.
+// The connection to one other Diameter node (RFC 6733 5), and the requests pending on it.
 class Peer {
  public:
-  // Gets a Cx request that has its mandatory AVPs, and answers it. False if the command is not one
-  // for this node.
+  // Gets a request of the application that has its mandatory AVPs, and answers it. False if the
+  // command is not one for this node.
   using OnRequest = std::function<bool(Peer& peer, const Message& request)>;
 
   Peer(Host& host, const LocalNode& local, OnRequest on_request = {})

@@ -12,8 +12,10 @@ constexpr std::string_view kCookie = "z9hG4bK";
 
 std::string via_for(Carrier carrier, const ClientTransactions::Options& options,
                     std::uint64_t branch) {
-  return cat(carrier == Carrier::tcp ? "SIP/2.0/TCP " : "SIP/2.0/UDP ", options.sent_by,
-             ";branch=", kCookie, hex_digits<8>(branch), options.via_params);
+  return cat(options.tls               ? "SIP/2.0/TLS "
+             : carrier == Carrier::tcp ? "SIP/2.0/TCP "
+                                       : "SIP/2.0/UDP ",
+             options.sent_by, ";branch=", kCookie, hex_digits<8>(branch), options.via_params);
 }
 
 }  // namespace

@@ -34,6 +34,7 @@ class ClientTransactions {
     std::string_view via_params;  // After the branch, such as ";rport".
     // Gives up before Timer F or B, for a proxy that has another next hop to try.
     Duration patience = Duration::max();
+    bool tls = false;  // The Via names TLS, where the hop has TCP.
   };
 
   ClientTransactions(Host& host, Transport& transport) : host_(host), transport_(transport) {}
