@@ -32,6 +32,7 @@ inline constexpr AvpId kAuthSessionState{277};
 inline constexpr AvpId kFailedAvp{279};
 inline constexpr AvpId kDestinationRealm{283};
 inline constexpr AvpId kProxyInfo{284};
+inline constexpr AvpId kRedirectHost{292};
 inline constexpr AvpId kDestinationHost{293};
 inline constexpr AvpId kOriginRealm{296};
 inline constexpr AvpId kExperimentalResult{297};
@@ -77,6 +78,7 @@ struct Result {
 inline constexpr Result kSuccess{2001};
 inline constexpr Result kCommandUnsupported{3001};
 inline constexpr Result kTooBusy{3004};
+inline constexpr Result kRedirectIndication{3006};
 inline constexpr Result kApplicationUnsupported{3007};
 inline constexpr Result kAuthorizationRejected{5003};
 inline constexpr Result kMissingAvp{5005};

@@ -251,7 +251,7 @@ Writer Peer::begin_request(Command command, Random random) {
   add_application(out, local_.application);
   out.add(avp::kAuthSessionState, kNoStateMaintained);
   add_origin(out);
-  out.add(avp::kDestinationHost, name_);
+  if (!is_agent_) out.add(avp::kDestinationHost, name_);
   out.add(avp::kDestinationRealm, local_.realm);
   return out;
 }

@@ -34,6 +34,11 @@ class Peer {
   // Connects now, and again whenever a request finds the connection closed. The requests of an
   // earlier connection are forgotten without a call, as after a restart.
   void connect(std::string_view host_name);
+  // For a redirect agent, whose requests name no Destination-Host (TS 29.229 5.5).
+  void connect_to_agent(std::string_view host_name) {
+    is_agent_ = true;
+    connect(host_name);
+  }
   // Serves a stream that the other node opened.
   void accept(StreamId stream, const net::Address& remote);
 
@@ -106,6 +111,7 @@ class Peer {
   std::string name_;
   net::Address remote_;
   bool initiator_ = false;
+  bool is_agent_ = false;
   State state_ = State::closed;
   StreamId stream_ = StreamId::none;
   Framer framer_;

@@ -55,6 +55,10 @@ struct BindingView {
   std::vector<std::string_view> identities;
   std::string_view route;  // A P-CSCF's Service-Route, an S-CSCF's Path.
   std::optional<Time> expires;
+  // Charging. A P-CSCF keeps the other network's term-ioi, and an S-CSCF its orig-ioi and the icid.
+  std::string_view icid;
+  std::string_view ioi;
+  std::string_view charging_functions;
 };
 
 // A UDP mapping or a TCP connection at a NAT.

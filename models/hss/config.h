@@ -32,6 +32,8 @@ struct Subscription {
   std::vector<PublicIdentity> identities;
   std::vector<std::uint32_t> mandatory_capabilities;
   std::vector<std::uint32_t> optional_capabilities;
+  const std::vector<std::string>* visited_networks =
+      nullptr;  // Null if the user may roam anywhere.
 };
 
 // The provisioned subscribers. They are looked up, not listed, so that a population need not be

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "models/base/bytes.h"
 #include "models/sip/carrier.h"
 #include "models/sip/timers.h"
 
@@ -13,6 +14,7 @@ namespace imsreg::ibcf {
 struct Neighbour {
   std::string host_name;
   std::string network;
+  bool is_ibcf = false;
 };
 
 struct Config {
@@ -26,6 +28,7 @@ struct Config {
   // The other networks of its trust domain; without the list, all.
   std::optional<std::vector<std::string>> trusted_networks;
   bool topology_hiding = false;
+  Octets<16> hiding_key{};  // Kv, which all of the home network's IBCFs share (TS 33.203 6.4).
   sip::TimerTable timers;
   sip::Carrier core_transport = sip::Carrier::udp;
   Duration failover_timeout = 6s;  // How long a next hop may be silent while another is left.

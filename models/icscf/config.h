@@ -18,7 +18,8 @@ struct KnownScscf {
 struct Config {
   std::string host_name;
   std::string domain;
-  std::string hss;  // Host name.
+  std::string hss;                // Host name.
+  std::vector<std::string> slfs;  // If there are any, they say which HSS to ask.
   std::vector<KnownScscf> scscfs;
   bool spread = false;  // Whether equally good S-CSCFs share the users, or the first gets all.
   sip::TimerTable timers;

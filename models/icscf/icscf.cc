@@ -62,12 +62,12 @@ Icscf::Icscf(Host& host, const Config& config, net::Address address)
 
 void Icscf::start() {
   sip_.start();
-  hss_.connect(config_.hss);
+  hss_.connect(config_.hss, config_.slfs, diameter::CxClient::Memory::none);
 }
 
 void Icscf::restart() {
   sip_.restart();
-  hss_.connect(config_.hss);
+  hss_.connect(config_.hss, config_.slfs, diameter::CxClient::Memory::none);
 }
 
 void Icscf::on_stream_open(StreamId stream, const net::Endpoint& remote) {

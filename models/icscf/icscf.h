@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "models/diameter/peer.h"
+#include "models/diameter/cx_client.h"
 #include "models/host/element.h"
 #include "models/icscf/config.h"
 #include "models/sip/core_stack.h"
@@ -38,7 +38,7 @@ class Icscf : public Element {
   Host& host_;
   const Config& config_;
   sip::CoreStack sip_;
-  diameter::Peer hss_;
+  diameter::CxClient hss_;
 };
 
 }  // namespace imsreg::icscf

@@ -24,6 +24,11 @@ struct Config {
   std::string network;              // For P-Visited-Network-ID and orig-ioi.
   std::vector<std::string> icscfs;  // Host names, in the order tried.
   bool spread = false;              // Each user has an order of its own instead.
+  // For a P-CSCF outside the home network. Without `entry_points`, its I-CSCFs are those.
+  bool visited = false;
+  std::vector<std::string> exit_points;
+  bool omit_exit_point = false;  // Once they have all failed.
+  std::vector<std::string> entry_points;
   sip::TimerTable timers;
   ipsec::Rules rules;
   SecurityList security = every_security();

@@ -2,6 +2,7 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "models/host/security.h"
 #include "models/sip/carrier.h"
@@ -12,7 +13,10 @@ namespace imsreg::scscf {
 struct Config {
   std::string host_name;
   std::string domain;
-  std::string hss;  // Host name.
+  std::string hss;                // Host name.
+  std::vector<std::string> slfs;  // If there are any, they say which HSS to ask.
+  std::string border;             // The host name of the home network's IBCF, if it has one.
+  bool hides_topology = false;    // Whether that IBCF does.
   sip::TimerTable timers;
   sip::Carrier core_transport = sip::Carrier::udp;
   SecurityList security = every_security();

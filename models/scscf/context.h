@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "models/diameter/peer.h"
+#include "models/diameter/cx_client.h"
 #include "models/scscf/config.h"
 #include "models/scscf/users.h"
 #include "models/sip/core_stack.h"
@@ -15,8 +15,12 @@ struct Context {
   const Config& config;
   std::string uri;  // Its Server-Name and Contact.
   sip::CoreStack sip;
-  diameter::Peer hss;
+  diameter::CxClient hss;
   Users users;
+
+  void connect_hss() {
+    hss.connect(config.hss, config.slfs, diameter::CxClient::Memory::by_identity);
+  }
 
   // A SAR that gives something up. Nothing here depends on its answer.
   void tell_hss(std::string_view impi, std::string_view impu, diameter::AssignmentType type,

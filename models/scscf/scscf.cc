@@ -117,7 +117,7 @@ bool Scscf::deregister(std::string_view impi, bool may_return) {
 
 void Scscf::start() {
   parts_->context.sip.start();
-  parts_->context.hss.connect(parts_->context.config.hss);
+  parts_->context.connect_hss();
 }
 
 void Scscf::restart() {
@@ -135,7 +135,7 @@ void Scscf::restart() {
   parts_->aka.clear();
   context.users.clear();
   context.sip.restart();
-  context.hss.connect(context.config.hss);
+  context.connect_hss();
 }
 
 void Scscf::on_datagram(const net::Datagram& datagram) {

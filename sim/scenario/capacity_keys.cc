@@ -132,6 +132,11 @@ ParameterPtr scscf_capacity(Capacity& capacity) {
                        sip_rejection);
 }
 
+ParameterPtr ibcf_capacity(Capacity& capacity) {
+  return capacity_keys(capacity, {"REGISTER", "SUBSCRIBE", "NOTIFY", "OPTIONS", "response"},
+                       sip_rejection);
+}
+
 ParameterPtr hss_capacity(Capacity& capacity) {
   return capacity_keys(capacity, {"UAR", "MAR", "SAR", "answer"}, cx_rejection);
 }

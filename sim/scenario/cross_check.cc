@@ -8,6 +8,7 @@
 #include "sim/scenario/limits.h"
 #include "sim/scenario/members.h"
 #include "sim/scenario/messages.h"
+#include "sim/scenario/networks.h"
 #include "sim/scenario/numbers.h"
 #include "sim/scenario/resolve.h"
 #include "sim/scenario/vocabulary.h"
@@ -336,6 +337,7 @@ void cross_check(const Scenario& scenario) {
   check_totals(scenario);
   const Directory directory(scenario);
   check_peers(scenario, directory);
+  check_networks(scenario);
   check_nat_chains(scenario);
   check_host_names(scenario);
   check_identities(scenario);

@@ -17,8 +17,8 @@ ParameterPtr dns_keys(DnsRecord& record);
 ParameterPtr pcscf_keys(PcscfNode& node);
 ParameterPtr icscf_keys(CoreNode<icscf::Config>& node);
 ParameterPtr scscf_keys(ScscfNode& node);
-ParameterPtr hss_keys(HssNode& node);
-ParameterPtr ibcf_keys(CoreNode<ibcf::Config>& node);
+ParameterPtr hss_keys(CoreNode<hss::Config>& node);
+ParameterPtr ibcf_keys(IbcfNode& node);
 ParameterPtr slf_keys(CoreNode<slf::Config>& node);
 ParameterPtr ggsn_keys(CoreNode<ggsn::Config>& node);
 ParameterPtr clf_keys(CoreNode<clf::Config>& node);
@@ -27,6 +27,7 @@ ParameterPtr access_gateway_keys(CoreNode<agw::Config>& node);
 ParameterPtr pcscf_capacity(Capacity& capacity);
 ParameterPtr icscf_capacity(Capacity& capacity);
 ParameterPtr scscf_capacity(Capacity& capacity);
+ParameterPtr ibcf_capacity(Capacity& capacity);
 ParameterPtr hss_capacity(Capacity& capacity);
 ParameterPtr core_link_keys(CoreLink& link);
 ParameterPtr event_keys(ScheduledEvent& event);
@@ -42,6 +43,8 @@ inline constexpr std::size_t kMaxCoreNodes = kLargestPool;  // Of each kind.
 std::unique_ptr<Keys> core_node_keys(Server& node);
 // The same and a capacity.
 std::unique_ptr<Keys> core_node_keys(Server& node, Bind<Capacity> capacity);
+void add_roaming_keys(Keys& keys, PcscfNode& node);
+void add_roaming_keys(Keys& keys, SubscriptionRecord& record);
 void add_link_keys(Keys& keys, Link& link, Duration default_delay);
 ParameterPtr rule_keys(RuleSet& rules);
 // The rules in force at a node. Its `own`, if they have no base, become `common` with their

@@ -138,14 +138,12 @@ ParameterPtr pcscf_keys(PcscfNode& node) {
             "The ways to authenticate that it allows. Where a REGISTER fits several, the first.");
   keys->add("rules", nullable(node.rules, rule_keys),
             "Its own [rules](#rules). With `null`, the scenario's.");
-  keys->add("network", text(model.network, {"a SIP token", 200, token_problem}),
-            "Its network's name, for P-Visited-Network-ID and orig-ioi.")
-      .derived("the `domain`");
+  add_roaming_keys(*keys, node);
   keys->add("icscfs", peer_list(model.icscfs), "The I-CSCFs, in the order tried.").derived("all");
   keys->add("spread", boolean(model.spread),
-            "Whether it tries `icscfs` in an order of each user's own.");
+            "Whether it tries its next hops in an order of each user's own.");
   keys->add("failover_timeout", duration(model.failover_timeout, kTimeout),
-            "How long an I-CSCF may be silent while another is left to try.");
+            "How long an I-CSCF or IBCF may be silent while another is left to try.");
   keys->add("subscribe", boolean(model.subscribe),
             "Whether it subscribes to each user's reg event.");
   keys->add("keep", duration(model.keep, {0s, 24h, true}),
@@ -231,7 +229,7 @@ ParameterPtr scscf_keys(ScscfNode& node) {
   return keys;
 }
 
-ParameterPtr hss_keys(HssNode& node) {
+ParameterPtr hss_keys(CoreNode<hss::Config>& node) {
   auto keys = core_node_keys(node, hss_capacity);
   keys->add("cx_timeout", duration(node.model.cx_timeout, kTimeout), kCxTimeoutHelp);
   return keys;

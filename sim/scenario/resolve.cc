@@ -8,6 +8,7 @@
 #include "sim/scenario/keys.h"
 #include "sim/scenario/limits.h"
 #include "sim/scenario/members.h"
+#include "sim/scenario/networks.h"
 #include "sim/scenario/vocabulary.h"
 
 namespace imsreg::sim::reading {
@@ -95,6 +96,7 @@ void derive_defaults(Scenario& scenario) {
                      [](const CoreKind& kind, auto& nodes) { list_members(nodes, kind.key); });
   add_helpers(scenario);
   scenario.domain = lower_case(scenario.domain);
+  derive_networks(scenario);
   if (scenario.record.interval == 0s) scenario.record.interval = usual_interval(scenario.duration);
   std::uint32_t next_msin = 1;
   for (UeGroup& group : scenario.ues) {
@@ -144,7 +146,7 @@ void complete_models(Scenario& scenario) {
         scenario.access_gateways[i % scenario.access_gateways.size()].model.host_name;
   }
   for (auto& ggsn : scenario.ggsns) {
-    for (const HssNode& hss : scenario.hss) ggsn.model.hss.push_back(hss.model.host_name);
+    for (const auto& hss : scenario.hss) ggsn.model.hss.push_back(hss.model.host_name);
   }
   const std::string& hss = scenario.hss.front().model.host_name;
   for (auto& scscf : scenario.scscfs) scscf.model.hss = hss;
@@ -159,6 +161,7 @@ void complete_models(Scenario& scenario) {
       }
     }
   }
+  complete_networks(scenario);
   for (NatKind& nat : scenario.nats) nat.model.fragmented_packets *= nat.ues_per_device;
   for (UeGroup& group : scenario.ues) {
     group.model.domain = domain;

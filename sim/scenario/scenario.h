@@ -65,6 +65,8 @@ struct SubscriptionRecord {
   std::vector<hss::PublicIdentity> identities;  // URIs are patterns. Never empty.
   std::vector<std::uint32_t> mandatory_capabilities;
   std::vector<std::uint32_t> optional_capabilities;
+  std::optional<std::vector<std::string>> visited_networks;
+  std::string hss;  // A name; if empty, the user's name decides.
 };
 
 // A radio that is idle until a packet passes, and then connected until none has for a while.
@@ -141,7 +143,12 @@ struct CoreNode : Server {
   Config model;
 };
 
+// Names, in the order tried; without the list, all the nodes that fit.
+using NodeChoice = std::optional<std::vector<std::string>>;
+
 struct PcscfNode : CoreNode<pcscf::Config> {
+  NodeChoice exit_points;
+  NodeChoice entry_points;
   std::optional<RuleSet> rules;  // Its own, if any. Those in force are in `model`.
 };
 
@@ -150,8 +157,9 @@ struct ScscfNode : CoreNode<scscf::Config> {
   double weight = 1;
 };
 
-struct HssNode : CoreNode<hss::Config> {
-  std::vector<std::string> ues;  // Groups and UEs; if empty, a share of those that no HSS names.
+struct IbcfNode : CoreNode<ibcf::Config> {
+  NodeChoice entry_points;
+  NodeChoice icscfs;
 };
 
 enum class Action : std::uint8_t {
@@ -281,8 +289,8 @@ struct Scenario {
   std::vector<PcscfNode> pcscfs;
   std::vector<CoreNode<icscf::Config>> icscfs;
   std::vector<ScscfNode> scscfs;
-  std::vector<HssNode> hss;
-  std::vector<CoreNode<ibcf::Config>> ibcfs;
+  std::vector<CoreNode<hss::Config>> hss;
+  std::vector<IbcfNode> ibcfs;
   std::vector<CoreNode<slf::Config>> slfs;
   std::vector<CoreNode<clf::Config>> clfs;
   std::vector<CoreNode<as::Config>> application_servers;

@@ -160,6 +160,7 @@ void add_subscription_keys(Keys& keys, SubscriptionRecord& record) {
            "What the user's S-CSCF must have.");
   keys.add("optional_capabilities", capability_list(record.optional_capabilities),
            "What the user's S-CSCF should have.");
+  add_roaming_keys(keys, record);
 }
 
 void check_ipv6(const UeGroup& group, const Place& place) {
