@@ -27,15 +27,9 @@ bool carries_sdp(const sip::Message& message) {
 }
 
 void MediaRelay::then(std::function<void()> action) {
-  waiting_.push_back(std::move(action));
-  run();
-}
-
-void MediaRelay::run() {
-  const auto alive = shared_from_this();
-  while (!busy_ && !waiting_.empty()) {
-    const auto action = std::move(waiting_.front());
-    waiting_.pop_front();
+  if (const auto waiting = waiting_.lock()) {
+    waiting->push_back(std::move(action));
+  } else {
     action();
   }
 }
@@ -115,12 +109,13 @@ void MediaRelay::reserve(const sdp::Description& description, const std::vector<
                         media_descriptor(description.media[stream], "$", "$"),
                         streams_[stream].at(facing).address});
   }
-  busy_ = true;
+  const auto waiting = std::make_shared<Waiting>();
+  waiting_ = waiting;
   iq_.send(context_, std::move(commands),
-           [self = shared_from_this(), needs, done = std::move(done)](const auto* reply) {
+           [self = shared_from_this(), needs, waiting, done = std::move(done)](const auto* reply) {
+             self->waiting_.reset();
              done(self->on_reserved(needs, reply));
-             self->busy_ = false;
-             self->run();
+             for (auto& action : *waiting) self->then(std::move(action));
            });
 }
 

@@ -1,8 +1,8 @@
 #pragma once
 
 #include <array>
-#include <deque>
 #include <memory>
+#include <vector>
 
 #include "models/pcscf/iq.h"
 #include "models/sdp/sdp.h"
@@ -54,12 +54,12 @@ class MediaRelay : public std::enable_shared_from_this<MediaRelay> {
     net::Endpoint local;
     std::string remote;  // As the gateway was last told.
   };
+  using Waiting = std::vector<std::function<void()>>;
   struct Need {
     std::size_t stream;
     End facing;
   };
 
-  void run();
   bool takes_on(const sdp::Description& description, End from, bool is_offer);
   std::vector<Need> note(const sdp::Description& description, End from);
   void reserve(const sdp::Description& description, const std::vector<Need>& needs, Done done);
@@ -72,12 +72,12 @@ class MediaRelay : public std::enable_shared_from_this<MediaRelay> {
   Iq::OnLost on_lost_;
   bool relaying_ = false;
   bool released_ = false;
-  bool busy_ = false;
   std::uint32_t context_ = megaco::kChooseContext;
   std::vector<Stream> streams_;  // By the position of their m= lines.
   std::vector<Stream> settled_;  // As the last accepted offer left them.
   std::map<std::string, Termination> terminations_;
-  std::deque<std::function<void()>> waiting_;
+  // Owned by the transaction that they wait for, so that they go with it in a restart.
+  std::weak_ptr<Waiting> waiting_;
 };
 
 }  // namespace imsreg::pcscf

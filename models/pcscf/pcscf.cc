@@ -36,7 +36,8 @@ struct Pcscf::Parts {
   RegEvent reg_event{host, config, core, flows};
   FlowWatch watch{host, config, access, std::move(options)};
   RegisterProxy registers{host, config, home, tokens, flows, choice, reg_event, watch};
-  RequestProxy requests{host, config, core, access, flows, tokens};
+  Iq iq{host, addresses.v4, config.access_gateway};
+  RequestProxy requests{host, config, core, access, flows, tokens, iq};
 
   // Port 5060 serves both sides (5.2.2.1). Network elements send no REGISTER here, and are known by
   // their host names.
@@ -48,7 +49,10 @@ struct Pcscf::Parts {
   }
 
   void on_datagram(const net::Datagram& datagram) {
-    if (datagram.protocol != net::IpProtocol::udp || datagram.destination.port != sip::kPort) {
+    if (datagram.destination.port == megaco::kPort) {
+      iq.on_datagram(datagram);
+    } else if (datagram.protocol != net::IpProtocol::udp ||
+               datagram.destination.port != sip::kPort) {
       const auto inner = gate.receive(datagram);
       if (auto message = inner ? sip::read_message(host, inner->datagram.payload) : std::nullopt) {
         from_ue(sa_access.receive(std::move(*message), inner->datagram.source, StreamId::none,
@@ -119,6 +123,7 @@ Pcscf::~Pcscf() = default;
 void Pcscf::start() {
   Host& host = parts_->host;
   parts_->core.start();
+  parts_->iq.start();
   host.open_udp(net::kEncapsulationPort);
   host.open_udp(kPortPs);
   host.listen_protected({parts_->addresses.v4, kPortPs});
@@ -128,6 +133,8 @@ void Pcscf::start() {
 void Pcscf::restart() {
   parts_->core.restart();
   parts_->access.restart();
+  parts_->requests.restart();
+  parts_->iq.restart();
   parts_->sa_flows.reset({"TS 33.203 7.1", "the P-CSCF restarted and lost its SA table"});
 }
 

@@ -36,10 +36,52 @@ inline void strip_network_provided(const sip::Message& message, sip::Draft& forw
   if (!entries.empty()) forwarded.add(kInfo, sip::join(entries));
 }
 
+// What only network elements tell each other (RFC 5002, RFC 5502). `copy` is that of `message`.
+inline void strip_internal(sip::Draft& copy, const sip::Message& message) {
+  using sip::Header;
+  for (const Header header : {Header::p_profile_key, Header::p_served_user, Header::p_user_database,
+                              Header::p_asserted_service}) {
+    if (message.has(header)) copy.remove(header);
+  }
+}
+
+// All of that, for a message from a UE that is no REGISTER.
+inline void enter_trust_domain(sip::Draft& copy, const sip::Message& message) {
+  strip_for_network(copy);
+  strip_network_provided(message, copy);
+  strip_internal(copy, message);
+  if (message.has(sip::Header::p_called_party_id)) copy.remove(sip::Header::p_called_party_id);
+}
+
+// RFC 3325 9.3.
+inline bool wants_identity_private(const sip::Message& message) {
+  for (const std::string_view values : message.list(sip::Header::privacy)) {
+    if (sip::Params(values).has("id")) return true;
+  }
+  return false;
+}
+
 // 5.2.2.1 step 3: a new icid and the type 1 orig-ioi.
 inline std::string charging_vector(const Config& config, Random random) {
   return cat("icid-value=", hex_digits<8>(random.fork("icid").next()),
              ";orig-ioi=", sip::quote(config.network));
+}
+
+// For what a called UE sends in its dialog: the INVITE's icid, if it has one (RFC 7315 4.6).
+inline std::string charging_vector_in_dialog(const Config& config, const sip::Message& invite,
+                                             Random random) {
+  const std::string icid =
+      sip::Params(invite.value(sip::Header::p_charging_vector)).text("icid-value");
+  if (icid.empty()) return charging_vector(config, random);
+  return cat("icid-value=", sip::is_token(icid) ? icid : sip::quote(icid),
+             ";orig-ioi=", sip::quote(config.network));
+}
+
+// A UE's response gets its request's icid and orig-ioi, and the type 1 term-ioi (RFC 7315 4.6).
+inline void add_term_ioi(sip::Draft& response, const Config& config, const sip::Message& request) {
+  const sip::Params vector(request.value(sip::Header::p_charging_vector));
+  if (!vector.has("icid-value")) return;
+  response.add(sip::Header::p_charging_vector, vector.with("term-ioi", sip::quote(config.network)));
 }
 
 // Charging data stays inside the network (RFC 7315 4.5 and 4.6).
