@@ -6,9 +6,9 @@
 
 namespace imsreg::slf {
 
-// The host name of the HSS that holds a private or public identity; empty if none does. It is
-// looked up, not listed, so that a population need not be stored.
-using Locator = std::function<std::string(std::string_view identity)>;
+// The host name of the HSS that holds a user; empty if none does. Either identity may be empty.
+// Users are looked up, not listed, so that a population need not be stored.
+using Locator = std::function<std::string_view(std::string_view impi, std::string_view impu)>;
 
 struct Config {
   std::string host_name;

@@ -15,7 +15,6 @@
 #include "models/scscf/scscf.h"
 #include "models/slf/slf.h"
 #include "models/ue/ue.h"
-#include "sim/assembly/subscriber_location.h"
 #include "sim/topology/address_plan.h"
 
 namespace imsreg::sim {
@@ -93,9 +92,11 @@ void Elements::add_core(NodeId node) {
       return others_.push_back(
           build<as::ApplicationServer>(node, scenario.application_servers[i].model, address));
     case Role::slf:
-      return others_.push_back(build<slf::Slf>(node, scenario.slfs[i].model, address));
+      return others_.push_back(build<slf::Slf>(node, scenario.slfs[i].model, address,
+                                               make_locator(directory, subscribers_)));
     case Role::hss:
-      return hss_.push_back(build<hss::Hss>(node, scenario.hss[i].model, address, subscribers_));
+      return hss_.push_back(build<hss::Hss>(node, scenario.hss[i].model, address,
+                                            held_subscribers_.emplace_back(directory, node)));
     case Role::ggsn:
       return others_.push_back(build<ggsn::Ggsn>(node, scenario.ggsns[i].model, address));
     case Role::ue:

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <list>
 #include <memory>
 #include <optional>
 #include <utility>
@@ -9,6 +10,7 @@
 #include "models/ue/ue.h"
 #include "sim/assembly/fabric.h"
 #include "sim/assembly/provisioning.h"
+#include "sim/assembly/subscriber_location.h"
 
 namespace imsreg::pcscf {
 class Pcscf;
@@ -68,6 +70,7 @@ class Elements {
   Context& context_;
   Fabric& fabric_;
   Subscribers subscribers_;
+  std::list<HeldSubscribers> held_subscribers_;
   std::vector<std::optional<ue::Ue>> ues_;  // They cannot be moved, so each is made in its place.
   std::vector<std::unique_ptr<pcscf::Pcscf>> pcscfs_;
   std::vector<std::unique_ptr<scscf::Scscf>> scscfs_;

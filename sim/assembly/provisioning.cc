@@ -162,6 +162,7 @@ std::optional<hss::Subscription> Subscribers::find(std::string_view impi) const 
       .identities = record.identities,
       .mandatory_capabilities = record.mandatory_capabilities,
       .optional_capabilities = record.optional_capabilities,
+      .visited_networks = record.visited_networks ? &*record.visited_networks : nullptr,
   };
   for (hss::PublicIdentity& identity : subscription.identities) {
     identity.uri = expand_identity(identity.uri, group, directory_.member(ue).index);

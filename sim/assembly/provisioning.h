@@ -16,7 +16,7 @@ nat::Timeouts nat_timeouts(const Directory& directory, NodeId nat);
 // When an event that is spread over a time comes to this node.
 Time turn_in(const Directory& directory, const ScheduledEvent& event, NodeId node);
 
-class Subscribers final : public hss::Subscribers {
+class Subscribers : public hss::Subscribers {
  public:
   explicit Subscribers(const Directory& directory) : directory_(directory) {}
 

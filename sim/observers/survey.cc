@@ -13,6 +13,7 @@ const Cause& cause_of(Obstacle obstacle) {
       {"5.4.1.2.2", "no S-CSCF has a binding for the UE"},
       {"", "the S-CSCF that has the UE's binding is down"},
       {"", "no route leads from the S-CSCF to the UE's P-CSCF"},
+      {"RFC 3327 5.4", "an IBCF on the binding's Path is down"},
       {"", "the P-CSCF that a request would go to first is down"},
       {"RFC 5626 5.3.1", "the P-CSCF no longer has the flow that the binding names"},
       {"5.2.2.2", "the P-CSCF has no SA that it could send a request on"},
@@ -45,9 +46,9 @@ Survey::Finding Survey::of(NodeId ue, bool behind_200) const {
 
   Finding finding;
   bool decided = false;
-  for (const std::string_view uri : routes) {
-    const auto pcscf = pcscf_named(uri, scscf);
-    Obstacle obstacle = pcscf ? through_core(scscf, *pcscf, uri, ue) : Obstacle::no_core_route;
+  for (const std::string_view path : routes) {
+    auto [pcscf, uri, obstacle] = follow(path, scscf);
+    if (pcscf && obstacle == Obstacle::none) obstacle = through_pcscf(*pcscf, uri, ue);
     if (behind_200 && obstacle == Obstacle::temporary_at_ue) obstacle = Obstacle::none;
     if (pcscf && obstacle == Obstacle::none) ++finding.open_routes.at(pcscf->index);
     finding.stopped_by_nat = finding.stopped_by_nat || obstacle == Obstacle::nat_closed;
@@ -59,18 +60,31 @@ Survey::Finding Survey::of(NodeId ue, bool behind_200) const {
   return finding;
 }
 
-std::optional<NodeId> Survey::pcscf_named(std::string_view uri, NodeId scscf) const {
+std::optional<NodeId> Survey::node_named(std::string_view uri, NodeId scscf) const {
   const auto parsed = sip::parse_uri(uri);
   if (!parsed) return std::nullopt;
   auto address = net::Address::parse(parsed->at.host);
   if (!address) address = context_.directory.resolve(parsed->at.host, scscf);
-  const auto node = address ? context_.directory.owner(*address) : std::nullopt;
-  return node && node->role == Role::pcscf ? node : std::nullopt;
+  return address ? context_.directory.owner(*address) : std::nullopt;
 }
 
-Obstacle Survey::through_core(NodeId scscf, NodeId pcscf, std::string_view uri, NodeId ue) const {
-  if (fabric_.host(scscf).is_down()) return Obstacle::scscf_down;
-  if (!context_.topology.next_hop(scscf, pcscf)) return Obstacle::no_core_route;
+Survey::PathEnd Survey::follow(std::string_view path, NodeId scscf) const {
+  Obstacle first = fabric_.host(scscf).is_down() ? Obstacle::scscf_down : Obstacle::none;
+  for (NodeId at = scscf; !path.empty();) {
+    const std::string_view uri = sip::uri_of(sip::take_item(path, ','));
+    const auto next = node_named(uri, scscf);
+    if (!next || (next->role != Role::pcscf && next->role != Role::ibcf)) break;
+    if (first == Obstacle::none && !context_.topology.next_hop(at, *next)) {
+      first = Obstacle::no_core_route;
+    }
+    if (next->role == Role::pcscf) return {next, uri, first};
+    if (first == Obstacle::none && fabric_.host(*next).is_down()) first = Obstacle::ibcf_down;
+    at = *next;
+  }
+  return {.obstacle = Obstacle::no_core_route};
+}
+
+Obstacle Survey::through_pcscf(NodeId pcscf, std::string_view uri, NodeId ue) const {
   if (fabric_.host(pcscf).is_down()) return Obstacle::pcscf_down;
   const Way way = elements_.pcscf(pcscf).way_to(uri);
   if (way.kind == Way::Kind::flow_failed) return Obstacle::flow_gone;

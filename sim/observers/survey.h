@@ -16,6 +16,7 @@ enum class Obstacle : std::uint8_t {
   no_binding,
   scscf_down,
   no_core_route,
+  ibcf_down,
   pcscf_down,
   flow_gone,
   pcscf_cannot_send,
@@ -50,9 +51,16 @@ class Survey {
   [[nodiscard]] Finding of(NodeId ue, bool behind_200 = false) const;
 
  private:
-  [[nodiscard]] std::optional<NodeId> pcscf_named(std::string_view uri, NodeId scscf) const;
-  [[nodiscard]] Obstacle through_core(NodeId scscf, NodeId pcscf, std::string_view uri,
-                                      NodeId ue) const;
+  // Where a binding's Path leads.
+  struct PathEnd {
+    std::optional<NodeId> pcscf;
+    std::string_view uri;                // Of its entry.
+    Obstacle obstacle = Obstacle::none;  // The first on the way there.
+  };
+
+  [[nodiscard]] std::optional<NodeId> node_named(std::string_view uri, NodeId scscf) const;
+  [[nodiscard]] PathEnd follow(std::string_view path, NodeId scscf) const;
+  [[nodiscard]] Obstacle through_pcscf(NodeId pcscf, std::string_view uri, NodeId ue) const;
   [[nodiscard]] Obstacle through_access(const Way& way, NodeId ue) const;
 
   Context& context_;
