@@ -16,7 +16,7 @@ imsreg_library(megaco COLD USES host)
 # Network elements. None uses another.
 imsreg_library(ue USES aka ipsec regevent sdp stun)
 imsreg_library(nat USES host)
-imsreg_library(pcscf USES megaco ipsec regevent sdp stun)
+imsreg_library(pcscf USES diameter megaco ipsec regevent sdp stun)
 imsreg_library(icscf USES diameter sip)
 imsreg_library(scscf USES aka diameter regevent)
 imsreg_library(hss USES aka diameter sip)

@@ -43,6 +43,8 @@ inline constexpr TimerName kTemporarySetAtPcscf{"reg-await-auth", "5.2.2.2", "te
 inline constexpr TimerName kSaLifetimeAtUe{"SA lifetime", "TS 33.203 7.4.1a"};
 inline constexpr TimerName kSaLifetimeAtPcscf{"SA lifetime", "5.2.2.2"};
 inline constexpr TimerName kChangeover{"64*T1 before expiry", "table 5.2.2-1", "old set"};
+inline constexpr TimerName kAssociation{"association lifetime"};
+inline constexpr TimerName kTlsAgreement{"reg-await-auth", "K.2.2.2", "answer in TLS"};
 inline constexpr TimerName kLastNotify{"wait for the last NOTIFY", "TS 33.203 7.4.2a"};
 
 inline constexpr TimerName kSubscription{"subscription expiry", "RFC 6665 4.1.2.2"};

@@ -11,6 +11,7 @@
 #include "models/net/address.h"
 #include "models/sip/carrier.h"
 #include "models/sip/timers.h"
+#include "models/tls/certificate.h"
 
 namespace imsreg::pcscf {
 
@@ -19,8 +20,17 @@ enum class WrongRoute : std::uint8_t { replace, reject };
 // What becomes of ICE candidates in a call of a UE behind a NAT (K.3.2.2).
 enum class Ice : std::uint8_t { keep, remove };
 
+// NASS-IMS bundled authentication.
+struct NassConfig {
+  std::string clf;        // The location function's host name; empty if there is none.
+  Duration timeout = 4s;  // For its answer.
+  // Whether a REGISTER with Authorization gets the steps of SIP digest as well (5.2.2.1).
+  bool with_digest = true;
+};
+
 struct Config {
   std::string host_name;
+  std::string domain;
   std::string network;              // For P-Visited-Network-ID and orig-ioi.
   std::vector<std::string> icscfs;  // Host names, in the order tried.
   bool spread = false;              // Each user has an order of its own instead.
@@ -32,6 +42,8 @@ struct Config {
   sip::TimerTable timers;
   ipsec::Rules rules;
   SecurityList security = every_security();
+  NassConfig nass;
+  tls::Certificate certificate = tls::Certificate::valid;
   std::vector<ipsec::Suite> algorithms;  // In order of preference.
   bool subscribe = true;
   Duration keep{};                 // The Via `keep` value; zero leaves the rate to the UE.
@@ -53,6 +65,11 @@ struct Config {
 // The operator's choice of users whom the P-CSCF sends OPTIONS as keep-alives, and how often. Zero
 // means at random between 24 and 29 s, as RFC 5626 4.4.2 has it for UDP.
 using OptionsPolicy = std::function<std::optional<Duration>(std::string_view impi)>;
+
+// 5.2.2.1 NOTE 3: the operator tells the P-CSCF which addresses belong to which kind of access
+// network. `cellular` is what 3GPP defines.
+enum class AccessType : std::uint8_t { cellular, nass, other };
+using AccessPolicy = std::function<AccessType(const net::Address& source)>;
 
 // A P-CSCF has an address of each IP version towards UEs, and speaks IPv4 in the core.
 struct Addresses {

@@ -166,6 +166,16 @@ ParameterPtr pcscf_keys(PcscfNode& node) {
   keys->add("ice", choice(model.ice, {{"keep", "remove"}}),
             "For SDP with ICE candidates in a call of a UE behind a NAT: `keep` leaves it alone, "
             "and `remove` puts the access gateway's ports in their place.");
+  keys->add("certificate",
+            choice(model.certificate, {{"valid", "expired", "wrong_name", "untrusted"}}),
+            "What it presents in TLS. A UE refuses all but `valid`.");
+  Keys& nass = keys->add_object(
+      "nass", "NASS-IMS bundled authentication. The P-CSCFs take the `clfs` in turn.");
+  nass.add("timeout", duration(model.nass.timeout, kTimeout),
+           "How long it waits for the location function.");
+  nass.add("with_digest", boolean(model.nass.with_digest),
+           "Whether a REGISTER with Authorization from a NASS gets the steps of both `nass` and "
+           "`digest`, or only of the first in `security`.");
   Keys& ipsec = keys->add_object("ipsec", "Its security agreement.");
   add_algorithms_key(ipsec, model.algorithms, ipsec::all_suites(),
                      "What it accepts, as `alg/ealg`. The first that the UE offers too is used.");

@@ -145,6 +145,11 @@ void complete_models(Scenario& scenario) {
     scenario.pcscfs[i].model.access_gateway =
         scenario.access_gateways[i % scenario.access_gateways.size()].model.host_name;
   }
+  for (std::size_t i = 0; i < scenario.pcscfs.size() && !scenario.clfs.empty(); ++i) {
+    pcscf::Config& model = scenario.pcscfs[i].model;
+    if (!includes(model.security, Security::nass)) continue;
+    model.nass.clf = scenario.clfs[i % scenario.clfs.size()].model.host_name;
+  }
   for (auto& ggsn : scenario.ggsns) {
     for (const auto& hss : scenario.hss) ggsn.model.hss.push_back(hss.model.host_name);
   }
