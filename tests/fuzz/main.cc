@@ -20,7 +20,9 @@ struct Target {
 constexpr std::array kTargets{Target{"capture", fuzz_capture, mutate_capture},
                               Target{"diameter", fuzz_diameter},
                               Target{"esp", fuzz_esp},
+                              Target{"megaco", fuzz_megaco},
                               Target{"scenario", fuzz_scenario, mutate_scenario},
+                              Target{"sdp", fuzz_sdp},
                               Target{"sip", fuzz_sip},
                               Target{"stun", fuzz_stun}};
 

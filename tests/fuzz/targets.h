@@ -16,7 +16,9 @@ namespace imsreg::fuzz {
 void fuzz_capture(ByteView input);
 void fuzz_diameter(ByteView input);
 void fuzz_esp(ByteView input);
+void fuzz_megaco(ByteView input);
 void fuzz_scenario(ByteView input);
+void fuzz_sdp(ByteView input);
 void fuzz_sip(ByteView input);
 void fuzz_stun(ByteView input);
 
