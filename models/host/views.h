@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "models/host/events.h"
+#include "models/host/security.h"
 #include "models/host/timer.h"
 #include "models/net/datagram.h"
 
@@ -26,6 +27,7 @@ struct FlowView {
   const ipsec::SaParameters* old = nullptr;
   std::size_t sets = 0;
   Attempt attempt = Attempt::none;
+  Security security = Security::aka;  // Only IMS AKA has sets.
 };
 
 // One of a P-CSCF's sets.

@@ -8,13 +8,6 @@
 namespace imsreg::ue {
 namespace {
 
-std::string credentials(const Device& device, std::string_view realm, std::string_view nonce,
-                        std::string_view response) {
-  return cat("Digest username=", sip::quote(device.member.impi), ", realm=", sip::quote(realm),
-             ", uri=\"sip:", device.config.domain, "\", nonce=", sip::quote(nonce), ", response=\"",
-             response, '"');
-}
-
 // RFC 2617 3.2.2: one of the challenge's choices, or none if it gave none.
 std::string_view choose_qop(const sip::SplitParams& challenge) {
   const auto offered = sip::split(challenge.get("qop"), ',');
@@ -55,6 +48,13 @@ std::string authorization(Device& device, const sip::SplitParams& challenge,
 }
 
 }  // namespace
+
+std::string credentials(const Device& device, std::string_view realm, std::string_view nonce,
+                        std::string_view response) {
+  return cat("Digest username=", sip::quote(device.member.impi), ", realm=", sip::quote(realm),
+             ", uri=\"sip:", device.config.domain, "\", nonce=", sip::quote(nonce), ", response=\"",
+             response, '"');
+}
 
 // 5.1.1.2.2.
 std::string initial_authorization(const Device& device) {

@@ -10,6 +10,9 @@
 // The UE's Authorization header field (5.1.1.2.2, 5.1.1.5.1, 5.1.1.5.3; RFC 3310).
 namespace imsreg::ue {
 
+// The parameters that every Authorization starts with.
+std::string credentials(const Device& device, std::string_view realm, std::string_view nonce,
+                        std::string_view response);
 // Before any challenge: the private user identity, with an empty nonce and response.
 std::string initial_authorization(const Device& device);
 

@@ -47,6 +47,7 @@ struct Config {
   sip::TimerTable timers;
   ipsec::Rules rules;
   SecurityList security{Security::aka};
+  SecurityList network_security;  // What it believes the network to allow (D.6); empty for all.
   bool sim_card = false;  // It has a SIM, which cannot run IMS AKA, in place of a USIM (D.6).
   Access access = Access::cellular;
   bool subscribe = true;

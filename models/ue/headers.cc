@@ -1,5 +1,7 @@
 #include "models/ue/headers.h"
 
+#include <algorithm>
+
 #include "models/base/text.h"
 #include "models/ipsec/sec_agree.h"
 
@@ -7,9 +9,10 @@ namespace imsreg::ue {
 namespace {
 
 // With no `transport` parameter the P-CSCF chooses by size (RFC 3261 18.1.1).
-std::string contact_uri(const Device& device, const net::Endpoint& at) {
+std::string contact_uri(const Device& device, const net::Endpoint& at, bool tls) {
   const std::string_view impi = device.member.impi;
   std::string uri = cat("sip:", impi.substr(0, impi.find('@')), '@', device.host_port(at));
+  if (tls) return uri + ";transport=tls";
   if (device.config.transport == sip::Carrier::automatic) return uri;
   return uri + (device.config.transport == sip::Carrier::tcp ? ";transport=tcp" : ";transport=udp");
 }
@@ -28,27 +31,47 @@ std::string instance(const Device& device) {
 }  // namespace
 
 // K.2.1.2.2 d) and K.2.1.2.4 d).
-std::string registered_contact(const Device& device, const Set* set) {
-  return contact_uri(
-      device, {device.member.address, set != nullptr ? set->sas.local_server().port : sip::kPort});
+std::string registered_contact(const Device& device, const Ends& ends) {
+  return contact_uri(device, ends.own, ends.tls);
 }
 
-std::string register_contact(const Device& device, const Set* set, std::uint32_t reg_id) {
-  std::string contact = cat('<', registered_contact(device, set), '>');
+std::string register_contact(const Device& device, std::string_view uri, std::uint32_t reg_id) {
+  std::string contact = cat('<', uri, '>');
   if (reg_id != 0) append_text(contact, instance(device), ";reg-id=", reg_id);
   return contact;
 }
 
 // K.2.1.2.3 g).
-std::string dialog_contact(const Device& device, const Set& set, bool outbound) {
-  const std::string uri = contact_uri(device, set.sas.local_server());
+std::string dialog_contact(const Device& device, const Ends& ends, bool outbound) {
+  const std::string uri = contact_uri(device, ends.seen, ends.tls);
   return outbound ? cat('<', uri, ";ob>", instance(device)) : cat('<', uri, '>');
 }
 
-void add_sec_agree(sip::Draft& request, const Set* set) {
+std::string first_route(const Ends& ends) {
+  return cat("<sip:", ends.pcscf.text(), ends.tls ? ";transport=tls" : "", ";lr>");
+}
+
+void add_sec_agree(sip::Draft& request, std::string_view verify) {
   request.add(sip::Header::require, ipsec::kSecAgree);
   request.add(sip::Header::proxy_require, ipsec::kSecAgree);
-  if (set != nullptr) request.add(sip::Header::security_verify, set->security_server.text());
+  if (!verify.empty()) request.add(sip::Header::security_verify, verify);
+}
+
+bool offers_tls(const sip::Message& challenge) {
+  const auto entries = challenge.list(sip::Header::security_server);
+  return std::any_of(entries.begin(), entries.end(), [](std::string_view entry) {
+    return iequals(sip::parse_parameterised(entry).token, kTlsMechanism);
+  });
+}
+
+net::Address address_seen(const Device& device, const sip::Message& response) {
+  return net::Address::parse(response.via().params.get("received")).value_or(device.member.address);
+}
+
+void report_nat(const Device& device, const net::Address& seen) {
+  device.host.report(Step{"nat_detected",
+                          {"K.2.1.2.2", "the P-CSCF saw another address than the UE's own"},
+                          seen.text()});
 }
 
 }  // namespace imsreg::ue

@@ -33,25 +33,21 @@ Step started(KeepaliveMethod method) {
 // K.2.1.5 and RFC 5626 4.4. A method that the UE is configured with needs no negotiation.
 KeepaliveMethod Keepalive::choose(const sip::Message& ok, bool keep) const {
   const Config& config = device_.config;
-  const ipsec::SaParameters& sas = flow_.set_in_use()->sas.parameters();
-  if (config.keepalive == KeepaliveMethod::automatic) {
-    const bool behind_nat = sas.local_address != device_.member.address;
-    const bool supported = keep || ok.lists(sip::Header::require, "outbound");
-    if (!(behind_nat && supported) && !ok.has(sip::Header::flow_timer))
-      return KeepaliveMethod::none;
-    return config.transport == sip::Carrier::tcp ? KeepaliveMethod::crlf : KeepaliveMethod::stun;
+  if (config.keepalive == KeepaliveMethod::options) return KeepaliveMethod::none;
+  if (config.keepalive != KeepaliveMethod::automatic)
+    return flow_.mechanism().fit(config.keepalive);
+  const bool supported = keep || ok.lists(sip::Header::require, "outbound");
+  if (!(supported && flow_.is_behind_nat()) && !ok.has(sip::Header::flow_timer)) {
+    return KeepaliveMethod::none;
   }
-  // RFC 3948's exist only where ESP travels in UDP.
-  const bool useless = config.keepalive == KeepaliveMethod::natt && sas.mode == ipsec::Mode::trans;
-  return useless || config.keepalive == KeepaliveMethod::options ? KeepaliveMethod::none
-                                                                 : config.keepalive;
+  return flow_.ends().carrier == sip::Carrier::tcp ? KeepaliveMethod::crlf : KeepaliveMethod::stun;
 }
 
 void Keepalive::negotiate(const sip::Message& ok) {
   const auto keep = sip::parse_seconds(ok.via().params.get("keep"));
   recommended_ = sip::parse_seconds(ok.value(sip::Header::flow_timer)).value_or(keep.value_or(0s));
   const KeepaliveMethod method =
-      flow_.set_in_use() != nullptr ? choose(ok, keep.has_value()) : KeepaliveMethod::none;
+      flow_.can_send() ? choose(ok, keep.has_value()) : KeepaliveMethod::none;
   if (method == method_) return;
   stop();
   method_ = method;
@@ -83,13 +79,10 @@ Duration Keepalive::next_interval() {
 }
 
 void Keepalive::on_due() {
-  const Set* set = flow_.set_in_use();
-  if (set == nullptr) {
+  if (!flow_.mechanism().prepare_keepalive()) {
     stop();
     return;
   }
-  device_.host.will_need(*set);
-  device_.host.will_need(set->sas.schedules());
   if (method_ == KeepaliveMethod::natt) {
     // By default any packet puts off the next one.
     if (device_.member.keepalive_interval || next_interval() <= Duration::zero()) {
@@ -113,7 +106,7 @@ void Keepalive::on_due() {
 }
 
 void Keepalive::transmit_stun() {
-  if (transmissions_ == kTransmissions || flow_.set_in_use() == nullptr) {
+  if (transmissions_ == kTransmissions || !flow_.can_send()) {
     listener_.on_flow_failed({"K.2.1.5", "no STUN response came, so the flow is taken for dead"});
     return;
   }

@@ -1,9 +1,9 @@
 #include "models/ue/procedure.h"
 
-#include <algorithm>
+#include <array>
+#include <utility>
 
 #include "models/base/text.h"
-#include "models/ipsec/sec_agree.h"
 #include "models/sip/dialog.h"
 #include "models/ue/headers.h"
 
@@ -29,96 +29,114 @@ Procedure::Procedure(Device& device, Flow& flow, RegistrarState& state, const Go
       on_done_(std::move(on_done)),
       began_(device.host.now()),
       from_tag_(hex_digits<4>(device.random.next())) {
-  // TS 33.203 7.1: port_us stays for as long as there are SAs.
-  const Set* current = flow.set_in_use();
-  offer_ = flow.new_offer(current != nullptr ? current->sas.local_server().port : 0);
+  if (goal.unprotected) flow.use(flow.preference().lead(device.config));
+  begin_authentication({});
   if (goal.unprotected) {
     state_.call_id = hex_digits<8>(device.random.next());
     state_.cseq = 0;
-    authorization_ = initial_authorization(device);
-  } else {
-    authorization_ = state_.authorization.text(device);
-    initiator_ = current->number;
+    report_offer();
   }
-  send(flow.sets().find(initiator_));
+  send();
 }
 
-std::vector<ipsec::Mode> Procedure::modes() const {
-  if (!device_.config.udp_encapsulation) return {ipsec::Mode::trans};
-  return {ipsec::Mode::trans, ipsec::Mode::udp_enc_tun};
+void Procedure::begin_authentication(std::string_view offered) {
+  authentication_ = flow_.mechanism().begin(
+      {.initial = goal_.unprotected,
+       .outbound = goal_.outbound,
+       .offer_tls = flow_.preference().is_open(device_.config, Security::digest_tls),
+       .offered = offered,
+       .invalid_challenges = state_.invalid_challenges});
+}
+
+// A UE with nothing but IMS AKA has no choice to explain.
+void Procedure::report_offer() const {
+  const Config& config = device_.config;
+  const Security lead = flow_.mechanism().kind();
+  if (config.security.size() == 1 && lead == Security::aka) return;
+  static constexpr std::array<Cause, kSecurityNames.size()> kOffers{{
+      {"5.1.1.2.2", "Security-Client lets the P-CSCF choose among the UE's offers"},
+      {"TS 33.203 N.2.1.1", "Authorization without Security-Client asks for SIP digest"},
+      {"TS 33.203 O.2.2", "Security-Client offers TLS"},
+      {"D.2", "a REGISTER without Authorization and Security-Client asks for GIBA"},
+      {"TS 33.203 R.3", "a REGISTER without credentials leaves the proof to the line"},
+  }};
+  const bool informed =
+      !config.network_security.empty() && !includes(config.network_security, config.security[0]);
+  device_.host.report(
+      Step{"security_offered",
+           informed ? Cause{"D.6", "the UE knows that the network lacks its first choice"}
+                    : kOffers.at(static_cast<std::size_t>(lead)),
+           security_name(lead)});
 }
 
 // 5.1.1.2.1 and 5.1.1.2.2; K.2.1.2.7 for a deregistration.
-void Procedure::send(Set* set) {
+void Procedure::send() {
   const Config& config = device_.config;
+  const Mechanism& mechanism = flow_.mechanism();
+  const std::string temporary = mechanism.temporary_identity();
+  const std::string_view identity = temporary.empty() ? goal_.identity : temporary;
   sip::Draft request = sip::new_request({.method = "REGISTER",
                                          .uri = cat("sip:", config.domain),
-                                         .from = cat('<', goal_.identity, ">;tag=", from_tag_),
-                                         .to = cat('<', goal_.identity, '>'),
+                                         .from = cat('<', identity, ">;tag=", from_tag_),
+                                         .to = cat('<', identity, '>'),
                                          .call_id = state_.call_id,
                                          .cseq = ++state_.cseq});
+  const Channel channel = authentication_->channel();
+  contact_ = registered_contact(device_, mechanism.ends(channel));
   if (goal_.purpose == Purpose::unbind_all_contacts) {
     request.add(Header::contact, "*");
     request.add(Header::expires, "0");
   } else if (goal_.purpose != Purpose::fetch) {
     const auto seconds = goal_.purpose == Purpose::bind ? whole_seconds(goal_.expires) : 0;
     request.add(Header::contact,
-                register_contact(device_, set, goal_.outbound ? flow_.number() : 0),
+                register_contact(device_, contact_, goal_.outbound ? flow_.number() : 0),
                 ";expires=", seconds);
   }
-  request.add(Header::authorization, authorization_);
-  request.add(Header::supported, goal_.outbound ? "path, outbound, sec-agree" : "path, sec-agree");
-  add_security_agreement(request, set);
+  authentication_->add_authorization(request);
+  request.add(Header::supported, goal_.outbound ? "path, outbound" : "path",
+              has_sec_agree(mechanism.kind()) ? ", sec-agree" : "");
+  authentication_->add_security_agreement(request);
 
-  carrier_ = set != nullptr ? set->number : 0;
   const bool offer_keep = goal_.purpose == Purpose::bind && has_sip_keepalives(config.keepalive);
-  flow_.send(std::move(request), set, offer_keep ? ";rport;keep" : ";rport",
-             [this](const sip::Message* response) { on_response(response); });
-}
-
-// 5.1.1.2.2, 5.1.1.4.2 and 5.1.1.5.1.
-void Procedure::add_security_agreement(sip::Draft& request, const Set* set) {
-  const Config& config = device_.config;
-  const bool answer = set != nullptr && set->state == SaState::temporary;
-  if (answer && !config.rules.repeat_security_client) {
-    device_.host.report(
-        Step{"variant",
-             {ipsec::kDraftAtUe, "the answer has Security-Verify and no Security-Client"},
-             "repeat_security_client"});
-  } else {
-    request.add(Header::security_client,
-                ipsec::write_security_client(config.algorithms, modes(), offer_));
-  }
-  if (set != nullptr && !answer && !config.rules.security_verify_in_refresh) {
-    device_.host.report(
-        Step{"variant",
-             {ipsec::kDraftAtPcscf, "a REGISTER on an established set has no Security-Verify"},
-             "security_verify_in_refresh"});
-    add_sec_agree(request, nullptr);
-  } else {
-    add_sec_agree(request, set);
-  }
+  flow_.send_register(std::move(request), channel, offer_keep ? ";rport;keep" : ";rport",
+                      [this](const sip::Message* response) { on_response(response); });
 }
 
 void Procedure::on_response(const sip::Message* response) {
   if (response == nullptr) {
     fail({.kind = Outcome::Kind::timeout,
           .cause = {"RFC 3261 8.1.3.1", "no response to the REGISTER came"}});
-  } else if (response->status() == 401) {
+  } else if (response->status() == 401 && !asks_for_early_security(*response)) {
     on_401(*response);
   } else if (response->is_success()) {
     on_2xx(*response);
   } else {
-    fail({Outcome::Kind::response, response});
+    fail({.kind = Outcome::Kind::response,
+          .response = response,
+          .cause = response->status() == 403 ? authentication_->why_forbidden() : Cause{}});
   }
 }
 
 // K.2.1.2.5.1.
-void Procedure::on_set_expired(std::uint32_t number) {
-  if (number != carrier_) return;
+void Procedure::on_channel_expired(Channel channel) {
+  if (channel == kInClear || channel != authentication_->channel()) return;
   flow_.abandon_register();
-  fail({.kind = Outcome::Kind::timeout,
-        .cause = {"K.2.1.2.5.1", "the REGISTER's set expired before a response came"}});
+  fail(
+      {.kind = Outcome::Kind::timeout, .cause = flow_.mechanism().causes().expired_under_register});
+}
+
+// 5.2.2.1: the first response shows which of the UE's mechanisms the network has taken.
+void Procedure::follow_choice(const sip::Message& response) {
+  if (device_.config.security.size() == 1 || !goal_.unprotected || answered_challenges_ > 0) return;
+  const Security lead = flow_.mechanism().kind();
+  const Security chosen = flow_.preference().chosen_by(device_.config, lead, response);
+  if (chosen == lead) return;
+  device_.host.report(Step{"security_chosen",
+                           {"5.2.2.1", "the network has taken another of the UE's mechanisms"},
+                           security_name(chosen)});
+  const std::string offered = std::exchange(authentication_, nullptr)->security_client();
+  flow_.use(chosen);
+  begin_authentication(offered);
 }
 
 void Procedure::on_401(const sip::Message& challenge) {
@@ -127,103 +145,36 @@ void Procedure::on_401(const sip::Message& challenge) {
           .cause = {"5.1.1.5.1", "the network meets every answer with a new challenge"}});
     return;
   }
-  const auto server_list = challenge.joined(Header::security_server);
-  const auto mechanisms = ipsec::parse_mechanisms(server_list);
-  if (mechanisms.empty()) {
-    fail({.kind = Outcome::Kind::no_security_server,
-          .cause = {"5.1.1.5.1", "the 401 has no complete Security-Server"}});
+  follow_choice(challenge);
+  if (const auto failure = authentication_->on_401(challenge)) {
+    fail(*failure);
     return;
   }
-
-  // K.2.1.2.2: in an unprotected 401, `received` is the public address. A UE without UDP
-  // encapsulation does not follow annex K, and never looks.
-  net::Address address = device_.member.address;
-  if (const Set* carrier = flow_.sets().find(carrier_)) {
-    address = carrier->sas.parameters().local_address;
-  } else if (device_.config.udp_encapsulation) {
-    address = net::Address::parse(challenge.via().params.get("received")).value_or(address);
-  }
-  const bool behind_nat = address != device_.member.address;
-  if (behind_nat && carrier_ == 0) {
-    device_.host.report(Step{"nat_detected",
-                             {"K.2.1.2.2", "the P-CSCF saw another address than the UE's own"},
-                             address.text()});
-  }
-
-  // TS 33.203 7.2: the first of the P-CSCF's pairs that the UE supports.
-  const auto& suites = device_.config.algorithms;
-  const auto chosen = std::find_if(mechanisms.begin(), mechanisms.end(), [&](const auto& each) {
-    const bool encapsulated = each.mode == ipsec::Mode::udp_enc_tun;
-    return std::find(suites.begin(), suites.end(), each.suite) != suites.end() &&
-           (encapsulated ? device_.config.udp_encapsulation : !behind_nat);
-  });
-  if (chosen == mechanisms.end()) {
-    fail({.kind = Outcome::Kind::unusable_challenge,
-          .cause = behind_nat ? Cause{"K.2.1.2.2", "the P-CSCF offers nothing that passes a NAT"}
-                              : Cause{"TS 33.203 7.3.2.2", "none of the P-CSCF's offers will do"}});
-    return;
-  }
-
-  auto answer = answer_challenge(device_, challenge);
-  if (!answer) {
-    fail({.kind = Outcome::Kind::unusable_challenge,
-          .cause = {"RFC 3310 3.2", "the 401 holds no RAND and AUTN"}});
-    return;
-  }
-  state_.invalid_challenges = answer->keys ? 0 : state_.invalid_challenges + 1;
-  if (state_.invalid_challenges > device_.config.max_invalid_challenges) {
-    fail({.kind = Outcome::Kind::invalid_challenges,
-          .cause = {"5.1.1.5.3", "too many challenges in a row were invalid"}});
-    return;
-  }
-  authorization_ = std::move(answer->authorization);
   ++answered_challenges_;
-  if (!answer->keys) {  // 5.1.1.5.3: no temporary set, and new values in Security-Client.
-    flow_.sets().remove(SaState::temporary, {"5.1.1.5.3", "the latest challenge is invalid"});
-    offer_ = flow_.new_offer(offer_.port_s);
-    send(flow_.sets().find(initiator_));
-    return;
-  }
-
-  Set set{.sas = ipsec::SaSet({address, flow_.pcscf(), offer_, chosen->ports, chosen->suite,
-                               chosen->mode, answer->keys->ck, answer->keys->ik}),
-          .number = ++device_.sets_made,
-          .initiator = initiator_,
-          .security_server = {server_list, mechanisms}};
-  if (chosen->mode == ipsec::Mode::udp_enc_tun) {
-    set.sas.set_tunnel({device_.member.address, net::kEncapsulationPort},
-                       {flow_.pcscf(), net::kEncapsulationPort});
-  }
-  send(&flow_.sets().add_temporary(std::move(set), device_.config.timers.reg_await_auth));
+  send();
 }
 
 void Procedure::on_2xx(const sip::Message& ok) {
-  const Set* carrier = flow_.sets().find(carrier_);
-  if (carrier == nullptr) {
-    fail({.kind = Outcome::Kind::unusable_challenge,
-          .cause = {"TS 33.203 7.4.1a", "the 200 came before the network had been authenticated"}});
-    return;
-  }
-  const auto contact = sip::find_contact(ok, registered_contact(device_, carrier));
+  follow_choice(ok);
+  const auto contact = sip::find_contact(ok, contact_);
   const Duration granted = contact && goal_.purpose == Purpose::bind
                                ? sip::contact_expiry(ok, *contact).value_or(0s)
                                : 0s;
-  if (carrier->state == SaState::temporary) {
-    state_.authorization = {device_, authorization_};
-    flow_.sets().on_authenticated(granted);
-  } else if (granted > Duration::zero()) {
-    flow_.sets().on_refreshed(granted);
+  if (const auto failure = authentication_->on_2xx(ok, granted)) {
+    fail(*failure);
+    return;
   }
+  if (flow_.can_send()) flow_.preference().keep(flow_.mechanism().kind());
   finish({.kind = Outcome::Kind::response, .response = &ok, .granted = granted});
 }
 
 void Procedure::fail(Outcome outcome) {
-  flow_.sets().remove(SaState::temporary, {"K.2.1.2.5.1", "the authentication did not succeed"});
+  authentication_->on_failed();
   finish(outcome);
 }
 
 void Procedure::finish(Outcome outcome) {
-  flow_.close_clear_connection();
+  flow_.on_procedure_ended();
   outcome.answered_challenge = answered_challenges_ > 0;
   const OnDone on_done = std::move(on_done_);
   on_done(outcome);

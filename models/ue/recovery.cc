@@ -14,7 +14,8 @@ using When = Reaction::When;
 // many such attempts, plus one per P-CSCF, the back-off applies.
 constexpr std::size_t kHurriedAttempts = 2;
 
-Reaction react_to_response(const sip::Message& response, bool refresh, bool answered) {
+Reaction react_to_response(const sip::Message& response, bool refresh, bool answered,
+                           bool sec_agree) {
   const std::uint32_t status = response.status();
   if (status == 423) {
     return {Path::same,
@@ -30,7 +31,13 @@ Reaction react_to_response(const sip::Message& response, bool refresh, bool answ
   if (status == 420 && response.lists(Header::unsupported, ipsec::kSecAgree)) {
     return {Path::same,
             When::never,
-            {"TS 33.203 T.7", "the network has no IMS AKA, and the UE nothing else"}};
+            {"TS 33.203 T.7",
+             "the network allows no security agreement, and the UE has no mechanism without one"}};
+  }
+  if (asks_for_early_security(response)) {
+    return {Path::same,
+            When::never,
+            {"D.6", "the network asks for early IMS security, which the UE does not have"}};
   }
   if (status == 305) {
     return {Path::next_pcscf, When::at_once, {"5.1.1.2.1", "a 305 sends the UE to another P-CSCF"}};
@@ -46,6 +53,12 @@ Reaction react_to_response(const sip::Message& response, bool refresh, bool answ
     return {Path::unprotected,
             When::at_once,
             {"5.1.1.4.1", "the network may have lost the registration, so the UE starts afresh"}};
+  }
+  if ((status == 421 || status == 494) && !sec_agree) {
+    return {
+        Path::same,
+        When::after_own_backoff,
+        {"D.6", "the P-CSCF insists on a security agreement, which only aka and digest-tls have"}};
   }
   return {Path::same, When::after_own_backoff, {"5.1.1.2.1", "the network refused the REGISTER"}};
 }
@@ -67,6 +80,8 @@ Reaction react_to(const Outcome& outcome, const Circumstances& circumstances) {
       return {.cause = outcome.cause};
     case Outcome::Kind::invalid_challenges:
       return {.cause = outcome.cause, .authentication_failed = true};
+    case Outcome::Kind::impostor:  // TS 33.203 N.2.1.1: the UE breaks off.
+      return {.path = Path::new_flow, .cause = outcome.cause, .authentication_failed = true};
   }
   // A registration without outbound would displace the other flow's.
   if (outcome.response->status() == 439 && !circumstances.another_flow_works) {
@@ -75,8 +90,9 @@ Reaction react_to(const Outcome& outcome, const Circumstances& circumstances) {
             .cause = {"RFC 5626 4.2.1", "the P-CSCF lacks outbound, so the UE does without"},
             .without_outbound = true};
   }
-  Reaction reaction =
-      react_to_response(*outcome.response, circumstances.refresh, outcome.answered_challenge);
+  Reaction reaction = react_to_response(*outcome.response, circumstances.refresh,
+                                        outcome.answered_challenge, circumstances.sec_agree);
+  if (!outcome.cause.why.empty() && reaction.when != When::at_once) reaction.cause = outcome.cause;
   const auto retry_after = sip::parse_seconds(outcome.response->value(Header::retry_after));
   if (retry_after && reaction.when != When::never) {
     reaction.when = *retry_after > Duration::zero() ? When::after_retry_after : When::at_once;

@@ -32,6 +32,7 @@ struct Circumstances {
   bool unprotected;  // How the procedure began.
   bool refresh;      // It was protected, and its identity registered.
   bool another_flow_works;
+  bool sec_agree;  // The REGISTER offered a security agreement.
 };
 Reaction react_to(const Outcome& outcome, const Circumstances& circumstances);
 

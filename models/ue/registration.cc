@@ -121,18 +121,31 @@ void Registration::advance() {
   if (procedure_ || wait_.running() || listener_.any_other(blocks)) return;
   for (Identity& identity : identities_.all()) {
     const auto purpose = std::exchange(identity.next, std::nullopt);
-    const bool possible = identity.registered() && flow_.set_in_use() != nullptr;
-    if (purpose && (purpose == Purpose::bind || possible)) {
+    const bool possible = identity.registered() && flow_.can_send();
+    if (purpose && (purpose == Purpose::bind ? may_register(identity) : possible)) {
       begin(identity, *purpose);
       return;
     }
   }
 }
 
+// TS 33.203 T.5: a temporary identity registers one implicit set, which is that of the first.
+bool Registration::may_register(Identity& identity) {
+  if (&identity == &identities_.all().front() ||
+      flow_.preference().lead(device_.config) != Security::giba) {
+    return true;
+  }
+  identity.wanted = false;
+  device_.host.report(
+      Step{"ignored",
+           {"TS 33.203 T.5", "GIBA registers only the implicit set of the UE's first identity"},
+           identity.uri});
+  return false;
+}
+
 void Registration::begin(Identity& identity, Purpose purpose) {
-  const bool unprotected =
-      purpose == Purpose::bind &&
-      (start_unprotected_ || flow_.set_in_use() == nullptr || first_registered() == nullptr);
+  const bool unprotected = purpose == Purpose::bind && (start_unprotected_ || !flow_.can_send() ||
+                                                        first_registered() == nullptr);
   in_hand_ = &identity;
   procedure_ = std::make_unique<Procedure>(
       device_, flow_, registrar_,
@@ -149,17 +162,34 @@ void Registration::on_done(Identity& identity, const Outcome& outcome) {
     on_unbound(identity, outcome);
   } else if (outcome.granted > Duration::zero()) {
     on_bound(identity, outcome, *procedure);
-  } else {
+  } else if (!fall_back(identity, outcome, *procedure)) {
     on_failed(identity, outcome, *procedure);
   }
   listener_.on_idle();
+}
+
+// D.6. The registration has not failed while the UE has another mechanism to try.
+bool Registration::fall_back(Identity& identity, const Outcome& outcome,
+                             const Procedure& procedure) {
+  if (!procedure.goal().unprotected || outcome.response == nullptr || outcome.answered_challenge) {
+    return false;
+  }
+  Preference& preference = flow_.preference();
+  const auto cause =
+      preference.fall_back(device_.config, flow_.mechanism().kind(), *outcome.response);
+  if (!cause) return false;
+  device_.host.report(
+      Step{"security_fallback", *cause, security_name(preference.lead(device_.config))});
+  if (identity.wanted) identity.next = Purpose::bind;
+  return true;
 }
 
 void Registration::on_failed(Identity& identity, const Outcome& outcome,
                              const Procedure& procedure) {
   const bool unprotected = procedure.goal().unprotected;
   const Reaction reaction =
-      react_to(outcome, {unprotected, !unprotected && identity.registered(), another_flow_works()});
+      react_to(outcome, {unprotected, !unprotected && identity.registered(), another_flow_works(),
+                         has_sec_agree(flow_.mechanism().kind())});
   device_.host.report(RegistrationChanged{RegistrationState::failed, identity.uri, std::nullopt,
                                           reaction.cause, procedure.began()});
   if (reaction.when == Reaction::When::after_own_backoff) {
@@ -181,10 +211,9 @@ void Registration::on_bound(Identity& identity, const Outcome& outcome,
   const sip::Message& ok = *outcome.response;
   if (procedure.goal().unprotected) {
     start_unprotected_ = false;
-    listener_.on_registration_ended();
-    identities_.unregister_if(
-        [&](const Identity& each) { return &each != &identity; },
-        {"TS 33.203 7.4.2a", "it was bound to SAs that the P-CSCF has deleted"});
+    const Cause& replaced = flow_.mechanism().causes().replaced;
+    listener_.on_registration_ended(replaced);
+    identities_.unregister_if([&](const Identity& each) { return &each != &identity; }, replaced);
     for (Identity& each : identities_.all()) {
       if (each.wanted && &each != &identity) each.next = Purpose::bind;
     }
@@ -247,14 +276,17 @@ void Registration::on_unbound(const Identity& identity, const Outcome& outcome) 
                                       : Cause{"K.2.1.2.7",
                                               "the network did not confirm the deregistration, "
                                               "but the UE stops using the identity"});
-  if (first_registered() == nullptr) {
-    close_flow({"TS 33.203 7.4.1a", "no public user identity is registered any more"});
-  }
+  close_if_unregistered();
+}
+
+void Registration::close_if_unregistered() {
+  if (first_registered() != nullptr) return;
+  close_flow({flow_.mechanism().causes().clause, "no public user identity is registered any more"});
 }
 
 // K.2.1.2.8; RFC 3680 5.1 for `shortened`, which starts a re-authentication (K.2.1.2.5.2).
 void Registration::on_reginfo(const regevent::RegInfo& info) {
-  const std::string own = registered_contact(device_, flow_.set_in_use());
+  const std::string own = registered_contact(device_, flow_.ends());
   bool removed = false;
   for (Identity& identity : identities_.all()) {
     const regevent::Contact* contact = regevent::find_contact(info, identity.default_uri, own);
@@ -270,6 +302,7 @@ void Registration::on_reginfo(const regevent::RegInfo& info) {
     const bool returns = contact->event != ContactEvent::rejected;
     const bool ordered = !returns || contact->event == ContactEvent::deactivated;
     if (!ordered && !(identity.wanted && identity.refresh.running())) continue;
+    if (!returns) listener_.on_rejected(identity);
     identities_.unregister_if(
         [&](const Identity& each) { return &each == &identity; },
         {"K.2.1.2.8", returns ? "the network has ended the registration, and a new one is welcome"
@@ -278,16 +311,14 @@ void Registration::on_reginfo(const regevent::RegInfo& info) {
     identity.next = identity.wanted ? std::optional(Purpose::bind) : std::nullopt;
     removed = true;
   }
-  if (removed && first_registered() == nullptr) {
-    close_flow({"TS 33.203 7.4.1a", "no public user identity is registered any more"});
-  }
+  if (removed) close_if_unregistered();
   listener_.on_idle();
 }
 
-void Registration::on_set_expired(std::uint32_t number) {
-  if (procedure_) procedure_->on_set_expired(number);
-  if (flow_up_ && flow_.sets().sets().empty() && !procedure_) {
-    close_flow({"TS 33.203 7.4.1a", "the last SAs have expired"});
+void Registration::on_channel_expired(Channel channel) {
+  if (procedure_) procedure_->on_channel_expired(channel);
+  if (flow_up_ && !flow_.mechanism().holds_any() && !procedure_) {
+    close_flow(flow_.mechanism().causes().expired);
     listener_.on_idle();
   }
 }
@@ -300,9 +331,12 @@ void Registration::on_flow_failed(const Cause& cause) {
 }
 
 // RFC 5626 4.4: an outbound flow over TCP is its connection. Any other UE connects again when it
-// has something to send.
-void Registration::on_connection_lost() {
-  if (flow_up_ && outbound_ && device_.config.transport == sip::Carrier::tcp) {
+// has something to send, unless it was TLS (TS 33.203 O.4.1).
+void Registration::on_connection_lost(Mechanism::Loss loss) {
+  if (!flow_up_) return;
+  if (loss == Mechanism::Loss::channel) {
+    on_flow_failed({"TS 33.203 O.4.1", "the TLS connection is lost, so the UE registers afresh"});
+  } else if (outbound_ && flow_.ends().carrier == sip::Carrier::tcp) {
     on_flow_failed({"RFC 5626 4.4", "the flow's TCP connection is lost"});
   }
 }
@@ -350,7 +384,7 @@ void Registration::recover(const Reaction& reaction) {
 }
 
 // K.2.1.2.4: all that used the flow is discarded locally.
-void Registration::close_flow(const Cause& cause) {
+void Registration::close_flow(const Cause& cause, bool silently) {
   if (procedure_ && procedure_->goal().purpose == Purpose::bind) {
     device_.host.report(RegistrationChanged{RegistrationState::failed, in_hand_->uri, std::nullopt,
                                             cause, procedure_->began()});
@@ -362,14 +396,14 @@ void Registration::close_flow(const Cause& cause) {
   procedure_.reset();
   identities_.unregister_if(every, cause);
   keepalive_.stop();
-  listener_.on_registration_ended();
-  flow_.close(cause);
+  listener_.on_registration_ended(cause);
+  flow_.close(cause, silently);
   flow_up_ = flow_proven_ = false;
   ask_outbound_ = device_.config.outbound;
 }
 
 void Registration::reset(const Cause& cause) {
-  close_flow(cause);
+  close_flow(cause, true);
   wait_.stop();
   recovery_.reset();
 }

@@ -19,8 +19,11 @@ class Registration final : public Keepalive::Listener, private Identities::Liste
    public:
     virtual ~Listener() = default;
     virtual void on_registered() = 0;
-    // The dialogs of the earlier registration are void.
-    virtual void on_registration_ended() = 0;
+    // The dialogs of the earlier registration are void: the flow is about to lose its SAs or its
+    // connection, or an initial registration has replaced them.
+    virtual void on_registration_ended(const Cause& cause) = 0;
+    // K.2.1.2.8: the network has rejected this identity, and the flow can still send.
+    virtual void on_rejected(const Identity& /*identity*/) {}
     // A procedure has ended, or the flow has: another flow may now begin one.
     virtual void on_idle() = 0;
     // Whether `test` holds for the registration over any other of the UE's flows.
@@ -40,9 +43,9 @@ class Registration final : public Keepalive::Listener, private Identities::Liste
   void advance();
 
   void on_reginfo(const regevent::RegInfo& info);
-  void on_set_expired(std::uint32_t number);
+  void on_channel_expired(Channel channel);
   void on_flow_failed(const Cause& cause) override;
-  void on_connection_lost();
+  void on_connection_lost(Mechanism::Loss loss);
   // A 504 to a request other than REGISTER.
   void on_504(const sip::Message& response);
   // Forgets the flow, as after a power cut or a change of address. advance() makes a new one.
@@ -67,13 +70,16 @@ class Registration final : public Keepalive::Listener, private Identities::Liste
   [[nodiscard]] bool another_flow_works() const;
   std::vector<Identity*> select(std::string_view identity);
   void act_now();
+  bool may_register(Identity& identity);
   void begin(Identity& identity, Purpose purpose);
   void on_done(Identity& identity, const Outcome& outcome);
   void on_bound(Identity& identity, const Outcome& outcome, const Procedure& procedure);
   void on_failed(Identity& identity, const Outcome& outcome, const Procedure& procedure);
+  bool fall_back(Identity& identity, const Outcome& outcome, const Procedure& procedure);
   void on_unbound(const Identity& identity, const Outcome& outcome);
   void recover(const Reaction& reaction);
-  void close_flow(const Cause& cause);
+  void close_flow(const Cause& cause, bool silently = false);
+  void close_if_unregistered();
 
   Device& device_;
   Flow& flow_;

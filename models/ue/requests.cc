@@ -17,29 +17,25 @@ std::string_view usable_uri(const Identity& identity) {
 
 }  // namespace
 
-// RFC 3608 6.1: the P-CSCF's protected port, then the Service-Route.
+// RFC 3608 6.1: the P-CSCF, then the Service-Route.
 std::string Requests::preloaded_route() const {
   const std::string_view rest = registration_.service_route();
-  return cat("<sip:", flow_.set_in_use()->sas.remote_server().text(), ";lr>",
-             rest.empty() ? "" : ", ", rest);
+  return cat(first_route(flow_.ends()), rest.empty() ? "" : ", ", rest);
 }
 
 // K.2.1.4.1 lets the UE take any timed-out request as it takes a timed-out refresh, and TS 33.203
 // 7.4 advises it. A request of an earlier registration says nothing of this one.
 void Requests::send(sip::Draft request, sip::ClientTransactions::OnFinal on_final) {
-  add_sec_agree(request, flow_.set_in_use());
-  flow_.send(
-      std::move(request), flow_.set_in_use(), ";rport",
-      [this, next = std::move(on_final),
-       then = registrations_ended_](const sip::Message* response) {
-        next(response);
-        if (then != registrations_ended_) return;
-        if (response == nullptr) {
-          registration_.on_flow_failed({"K.2.1.4.1", "no response to a protected request came"});
-        } else if (response->status() == 504) {
-          registration_.on_504(*response);
-        }
-      });
+  flow_.send(std::move(request), [this, next = std::move(on_final),
+                                  then = registrations_ended_](const sip::Message* response) {
+    next(response);
+    if (then != registrations_ended_) return;
+    if (response == nullptr) {
+      registration_.on_flow_failed({"K.2.1.4.1", "no response to a protected request came"});
+    } else if (response->status() == 504) {
+      registration_.on_504(*response);
+    }
+  });
 }
 
 // 5.1.1.3 and K.2.1.2.3.
@@ -50,8 +46,9 @@ void Requests::subscribe() {
       Random(device_.random.next()),
       [this](sip::Draft request, std::string_view /*next_hop*/, Random /*random*/,
              sip::ClientTransactions::OnFinal on_final) {
-        if (const Set* set = flow_.set_in_use()) {
-          request.add(Header::contact, dialog_contact(device_, *set, registration_.is_outbound()));
+        if (flow_.can_send()) {
+          request.add(Header::contact,
+                      dialog_contact(device_, flow_.ends(), registration_.is_outbound()));
           if (registration_.is_outbound())
             request.add(Header::supported, "outbound");  // RFC 5626 4.3.
           send(std::move(request), std::move(on_final));
@@ -66,8 +63,9 @@ void Requests::ping() {
   const Identity* identity = registration_.first_registered();
   std::string_view routes = registration_.service_route();
   const auto scscf = sip::parse_uri(sip::uri_of(sip::take_item(routes, ',')));
-  if (identity == nullptr || flow_.set_in_use() == nullptr || !scscf) {
-    device_.host.report(Step{"ignored", {"TS 33.203 7.4.1a", "the UE is not registered"}});
+  if (identity == nullptr || !flow_.can_send() || !scscf) {
+    device_.host.report(
+        Step{"ignored", {flow_.mechanism().causes().clause, "the UE is not registered"}});
     return;
   }
   const std::string target = cat("sip:", scscf->at.host);

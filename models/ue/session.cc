@@ -17,7 +17,7 @@ void Session::Leg::on_request(sip::Request& request) {
 }
 
 // The subscription moves to another flow, once it is clear which are left.
-void Session::Leg::on_registration_ended() {
+void Session::Leg::on_registration_ended(const Cause& /*cause*/) {
   requests.forget_dialogs();
   if (session_.device_.config.flows == 1) return;
   session_.resubscribe_.start(session_.device_.host, Duration::zero(),
@@ -56,7 +56,7 @@ void Session::ensure_subscribed() {
     if (leg.requests.is_subscribed()) return;
   }
   for (Leg& leg : legs()) {
-    if (!leg.registration.is_staying() || leg.flow.set_in_use() == nullptr) continue;
+    if (!leg.registration.is_staying() || !leg.flow.can_send()) continue;
     leg.requests.subscribe();
     return;
   }

@@ -25,10 +25,12 @@ class Session {
       registration.keepalive().on_stun(inner, set);
     }
     void on_pong() override { registration.keepalive().on_pong(); }
-    void on_connection_lost() override { registration.on_connection_lost(); }
-    void on_set_expired(std::uint32_t number) override { registration.on_set_expired(number); }
+    void on_connection_lost(Mechanism::Loss loss) override {
+      registration.on_connection_lost(loss);
+    }
+    void on_channel_expired(Channel channel) override { registration.on_channel_expired(channel); }
     void on_registered() override { session_.ensure_subscribed(); }
-    void on_registration_ended() override;
+    void on_registration_ended(const Cause& cause) override;
     void on_idle() override { session_.advance(); }
     bool any_other(FunctionRef<bool(const Registration&)> test) const override;
 

@@ -1,5 +1,7 @@
 #include "models/ue/ue.h"
 
+#include "models/stun/stun.h"
+
 namespace imsreg::ue {
 
 Ue::Ue(Host& host, const Config& config, Member member)
@@ -24,14 +26,16 @@ void Ue::power_on() {
 void Ue::power_off() {
   start_.stop();
   for (auto& leg : session_->legs()) {
-    leg.registration.reset({"TS 33.203 7.4.1a", "the UE lost its power, and with it its state"});
+    leg.registration.reset(
+        {leg.flow.mechanism().causes().clause, "the UE lost its power, and with it its state"});
   }
   session_.emplace(device_);
 }
 
 void Ue::restart() {
   for (auto& leg : session_->legs()) {
-    leg.registration.reset({"TS 33.203 7.4.1a", "the UE restarted and lost its state"});
+    leg.registration.reset(
+        {leg.flow.mechanism().causes().clause, "the UE restarted and lost its state"});
   }
   session_.emplace(device_);
   if (!start_.running()) register_identity({});
@@ -41,8 +45,7 @@ void Ue::restart() {
 void Ue::change_address(const net::Address& address) {
   device_.member.address = address;
   for (auto& leg : session_->legs()) {
-    leg.registration.reset(
-        {"TS 33.203 7.5", "the SAs are bound to an address that the UE has lost"});
+    leg.registration.reset(leg.flow.mechanism().causes().address_lost);
   }
   session_->advance();
 }
@@ -51,19 +54,24 @@ void Ue::on_datagram(const net::Datagram& datagram) {
   const Session::Legs legs = session_->legs();
   if (const auto spi = ipsec::spi_of(datagram)) {
     for (auto& leg : legs) {
-      Set* set = leg.flow.sets().find_by_spi(*spi);
-      if (set == nullptr) continue;
-      leg.flow.receive_esp(datagram, *set);
-      return;
+      if (leg.flow.ipsec().receive_esp(datagram, *spi)) return;
     }
     device_.host.report(
         Dropped{DropReason::no_sa, {"RFC 4303 3.4.2", "no SA here has this SPI"}, nullptr, *spi});
+    return;
+  }
+  Flow* flow = nullptr;
+  for (auto& leg : legs) {
+    if (leg.flow.is_addressed_by(datagram)) flow = &leg.flow;
+  }
+  if (flow != nullptr && stun::looks_like_stun(datagram.payload)) {
+    flow->receive_stun(datagram);
   } else if (auto message = sip::read_message(device_.host, datagram.payload)) {
-    Flow* flow = &legs.front().flow;
+    if (flow == nullptr) flow = &legs.front().flow;
     for (auto& leg : legs) {
       if (leg.flow.awaits(*message)) flow = &leg.flow;
     }
-    flow->receive_sip(std::move(*message), datagram.source, nullptr, StreamId::none);
+    flow->receive_sip(std::move(*message), datagram.source, 0, StreamId::none);
   }
 }
 
@@ -88,7 +96,7 @@ void Ue::on_stream_closed(StreamId stream) {
 
 std::optional<net::Datagram> Ue::protect_segment(const net::Datagram& segment) {
   for (auto& leg : session_->legs()) {
-    if (auto sealed = leg.flow.protect_segment(segment)) return sealed;
+    if (auto sealed = leg.flow.ipsec().protect_segment(segment)) return sealed;
   }
   return std::nullopt;
 }
@@ -127,33 +135,40 @@ bool Ue::registered() const { return session_->registered_leg() != nullptr; }
 
 std::optional<SaState> Ue::state_of_set(std::uint32_t spi) const {
   for (auto& leg : session_->legs()) {
-    if (const Set* set = leg.flow.sets().find_by_spi(spi)) return set->state;
+    if (const auto state = leg.flow.ipsec().state_of_set(spi)) return state;
   }
   return std::nullopt;
 }
 
+bool Ue::would_admit(net::IpProtocol protocol, const net::Endpoint& source,
+                     const net::Endpoint& destination) const {
+  for (auto& leg : session_->legs()) {
+    if (leg.flow.mechanism().would_admit(protocol, source, destination)) return true;
+  }
+  return false;
+}
+
 void Ue::each_flow(FunctionRef<void(const FlowView&)> visit) const {
-  const auto parameters = [](const Set* set) {
-    return set != nullptr ? &set->sas.parameters() : nullptr;
-  };
   for (auto& leg : session_->legs()) {
     Attempt attempt = Attempt::none;
     if (const Procedure* procedure = leg.registration.procedure()) {
-      const bool refresh = procedure->goal().purpose == Purpose::bind &&
-                           !procedure->goal().unprotected &&
-                           leg.flow.sets().find(SaState::temporary) == nullptr;
+      const bool refresh =
+          procedure->goal().purpose == Purpose::bind && !procedure->goal().unprotected;
       attempt = refresh ? Attempt::refresh : Attempt::other;
     }
-    visit({leg.registration.is_wanted(), leg.registration.is_staying(),
-           parameters(leg.flow.set_in_use()), parameters(leg.flow.sets().find(SaState::old)),
-           leg.flow.sets().sets().size(), attempt});
+    FlowView view{.wanted = leg.registration.is_wanted(),
+                  .staying = leg.registration.is_staying(),
+                  .attempt = attempt,
+                  .security = leg.flow.mechanism().kind()};
+    leg.flow.mechanism().describe(view);
+    visit(view);
   }
 }
 
 HeldView Ue::held() const {
   HeldView held{.registration = registered()};
   for (auto& leg : session_->legs()) {
-    held.sets = held.sets || !leg.flow.sets().sets().empty();
+    held.sets = held.sets || leg.flow.ipsec().holds_any();
     held.subscription = held.subscription || leg.requests.is_subscribed();
   }
   return held;

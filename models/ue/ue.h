@@ -40,6 +40,9 @@ class Ue final : public Element {
   [[nodiscard]] bool registered() const;
   // Of the set that has this inbound SPI.
   [[nodiscard]] std::optional<SaState> state_of_set(std::uint32_t spi) const;
+  // Whether it would take a request that arrived in such a packet, outside ESP.
+  [[nodiscard]] bool would_admit(net::IpProtocol protocol, const net::Endpoint& source,
+                                 const net::Endpoint& destination) const;
   void each_flow(FunctionRef<void(const FlowView&)> visit) const;
   [[nodiscard]] HeldView held() const;
 

@@ -142,7 +142,7 @@ void StateChecks::look_at(Time t, NodeId ue) {
   elements_.ue(ue).each_flow([&](const FlowView& flow) {
     wanted = wanted || flow.wanted;
     registered = registered || flow.staying;
-    if (flow.staying && !rift) rift = rift_in(flow, ue);
+    if (flow.staying && flow.security == Security::aka && !rift) rift = rift_in(flow, ue);
   });
   state.touched = false;
   state.wanted = wanted;

@@ -8,25 +8,29 @@
 namespace imsreg::sim {
 
 const Cause& cause_of(Obstacle obstacle) {
-  static constexpr std::array<Cause, static_cast<std::size_t>(Obstacle::ue_lacks_sa) + 1> kCauses{{
-      {"K.2.2.3.2", "a request from the network would now arrive"},
-      {"5.4.1.2.2", "no S-CSCF has a binding for the UE"},
-      {"", "the S-CSCF that has the UE's binding is down"},
-      {"", "no route leads from the S-CSCF to the UE's P-CSCF"},
-      {"RFC 3327 5.4", "an IBCF on the binding's Path is down"},
-      {"", "the P-CSCF that a request would go to first is down"},
-      {"RFC 5626 5.3.1", "the P-CSCF no longer has the flow that the binding names"},
-      {"5.2.2.2", "the P-CSCF has no SA that it could send a request on"},
-      {"TS 33.203 7.5", "the P-CSCF sends to an address that the UE or its NAT has given up"},
-      {"", "a NAT in front of the UE is down"},
-      {"RFC 3948 1", "the P-CSCF sends ESP without UDP, which the NAT cannot translate"},
-      {"RFC 4787 5", "the NAT has no mapping that lets the P-CSCF in at the port that it sends to"},
-      {"RFC 4787 4.1",
-       "the port that the P-CSCF sends to now belongs to another mapping of the NAT"},
-      {"", "the UE is down"},
-      {"TS 33.203 7.4.1a", "the set that the P-CSCF sends on is still temporary at the UE"},
-      {"RFC 4303 3.4.2", "the UE does not have the SA that the P-CSCF sends on"},
-  }};
+  static constexpr std::array<Cause, static_cast<std::size_t>(Obstacle::ue_lacks_port) + 1> kCauses{
+      {
+          {"K.2.2.3.2", "a request from the network would now arrive"},
+          {"5.4.1.2.2", "no S-CSCF has a binding for the UE"},
+          {"", "the S-CSCF that has the UE's binding is down"},
+          {"", "no route leads from the S-CSCF to the UE's P-CSCF"},
+          {"RFC 3327 5.4", "an IBCF on the binding's Path is down"},
+          {"", "the P-CSCF that a request would go to first is down"},
+          {"RFC 5626 5.3.1", "the P-CSCF no longer has the flow that the binding names"},
+          {"5.2.2.2", "the P-CSCF has no SA that it could send a request on"},
+          {"TS 33.203 7.5", "the P-CSCF sends to an address that the UE or its NAT has given up"},
+          {"", "a NAT in front of the UE is down"},
+          {"RFC 3948 1", "the P-CSCF sends ESP without UDP, which the NAT cannot translate"},
+          {"RFC 4787 5",
+           "the NAT has no mapping that lets the P-CSCF in at the port that it sends to"},
+          {"RFC 4787 4.1",
+           "the port that the P-CSCF sends to now belongs to another mapping of the NAT"},
+          {"", "the UE is down"},
+          {"TS 33.203 7.4.1a", "the set that the P-CSCF sends on is still temporary at the UE"},
+          {"RFC 4303 3.4.2", "the UE does not have the SA that the P-CSCF sends on"},
+          {"RFC 5626 4.4",
+           "the UE does not have the connection or the port that the P-CSCF sends to"},
+      }};
   return kCauses.at(static_cast<std::size_t>(obstacle));
 }
 
@@ -108,9 +112,14 @@ Obstacle Survey::through_access(const Way& way, NodeId ue) const {
     at = directory.owner(destination.address);
   }
   if (!at) return Obstacle::old_address;
-  const bool to_esp = !upstream || destination.port == net::kEncapsulationPort;
-  if (at != ue || directory.nat_of(ue) != upstream || !to_esp) return Obstacle::leads_elsewhere;
+  const bool in_esp = way.spi != 0;
+  const bool wrong_port = in_esp && upstream && destination.port != net::kEncapsulationPort;
+  if (at != ue || directory.nat_of(ue) != upstream || wrong_port) return Obstacle::leads_elsewhere;
   if (fabric_.host(ue).is_down()) return Obstacle::ue_down;
+  if (!in_esp) {
+    const bool taken = elements_.ue(ue).would_admit(way.protocol, way.source, destination);
+    return taken ? Obstacle::none : Obstacle::ue_lacks_port;
+  }
   const auto state = elements_.ue(ue).state_of_set(way.spi);
   if (!state) return Obstacle::ue_lacks_sa;
   return state == SaState::temporary ? Obstacle::temporary_at_ue : Obstacle::none;

@@ -28,6 +28,7 @@ enum class Obstacle : std::uint8_t {
   ue_down,
   temporary_at_ue,
   ue_lacks_sa,
+  ue_lacks_port,
 };
 
 const Cause& cause_of(Obstacle obstacle);

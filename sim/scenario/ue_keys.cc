@@ -188,6 +188,15 @@ void check_protected_ports(const ue::Config& model, const Place& place) {
   }
 }
 
+void settle_known_security(ue::Config& model, const Place& place) {
+  SecurityList& known = model.network_security;
+  if (known.empty()) known = every_security();
+  if (std::find_first_of(known.begin(), known.end(), model.security.begin(),
+                         model.security.end()) == known.end()) {
+    place.refuse("none of these is in the UE's security, so it could never register; add one");
+  }
+}
+
 // The defaults that follow from a UE's other keys, and the keys that contradict each other.
 void settle(UeGroup& group, const Json& given, const Place& place) {
   ue::Config& model = group.model;
@@ -196,6 +205,7 @@ void settle(UeGroup& group, const Json& given, const Place& place) {
     place.key("flows").refuse("several flows need outbound; set outbound to true, or flows to 1");
   }
   SubscriptionRecord& record = group.subscription;
+  settle_known_security(model, place.key("network_security"));
   if (record.security.empty()) record.security = model.security;
   if (record.lines.empty()) record.lines = {group.line.empty() ? UeGroup().line : group.line};
   if (group.ip == 6) check_ipv6(group, place);
@@ -224,6 +234,9 @@ ParameterPtr ue_keys(UeGroup& group) {
       .by_default(R"("1s")");
   keys->add("security", security_list(model.security),
             "The ways to authenticate, in order of preference.");
+  keys->add("network_security", security_list(model.network_security),
+            "The ways that it believes the network to allow. It tries no other.")
+      .derived("all");
   keys->add("password", password_pattern(group.password),
             "Its password for SIP digest. `{name}` and `{n}` may stand in it. With `null`, each "
             "UE's is derived from the seed.");

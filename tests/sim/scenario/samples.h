@@ -31,6 +31,7 @@ inline constexpr std::string_view kEveryKey = R"({
   "ues": [
     {"name": "alice", "start": 2.5, "security": ["aka", "digest"], "access": "fixed",
      "password": "sesame", "line": "dslam 7/{n}", "card": "sim",
+     "network_security": ["nass", "giba", "digest", "aka"],
      "q": 0.5, "calls": {"answer_after": 3, "status": 486, "ice": true},
      "rules": {"base": "standard", "lifetime_margin": 7, "keep_longer_lifetime": false,
                "repeat_security_client": false, "security_verify_in_refresh": false,
