@@ -94,14 +94,19 @@ void Figures::add_mappings(Time t, NodeId nat, std::int64_t change) {
   });
 }
 
-void Figures::count_message(NodeId sender, const Label& label) {
+void Figures::count_message(NodeId sender, Subject subject, const Label& label) {
   ++row(sender).messages_sent;
-  if (label.protocol == Protocol::sip) ++sip_messages;
-  if (label.protocol == Protocol::diameter) ++diameter_messages;
-  if (label.retransmission) {
-    ++retransmitted;
-    ++row(sender).retransmissions;
-  }
+  const bool sip = label.protocol == Protocol::sip;
+  const bool diameter = label.protocol == Protocol::diameter;
+  if (!sip && !diameter && !label.retransmission) return;
+  if (label.retransmission) ++row(sender).retransmissions;
+  const auto add = [&](Tally& tally) {
+    tally.sip_messages += sip ? 1 : 0;
+    tally.diameter_messages += diameter ? 1 : 0;
+    tally.retransmitted += label.retransmission ? 1 : 0;
+  };
+  add(total);
+  if (subject != Subject::none) add(row(ue_of(subject)));
 }
 
 void Figures::count_packet(Time t, NodeId at, Traffic Tally::*direction, Purpose purpose,

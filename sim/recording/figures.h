@@ -26,7 +26,7 @@ class Figures {
 
   void count(Time t, NodeId node, Subject subject, const Event& event);
   void count(const Violation& violation);
-  void count_message(NodeId sender, const Label& label);
+  void count_message(NodeId sender, Subject subject, const Label& label);
   void count_packet(Time t, NodeId at, Traffic Tally::*direction, Purpose purpose,
                     std::size_t size);
   // A packet passes a UE's radio. Returns the connected time that this adds.
@@ -51,9 +51,6 @@ class Figures {
 
   // Its traffic leaves out the NATs', and its SA sets are the P-CSCFs'.
   Tally total;
-  std::uint64_t sip_messages = 0;
-  std::uint64_t diameter_messages = 0;
-  std::uint64_t retransmitted = 0;
   std::array<std::uint64_t, kDropReasons> drops{};
   std::uint64_t faults_applied = 0;
   std::array<std::uint64_t, kInvariants> violations{};

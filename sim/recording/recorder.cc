@@ -115,7 +115,7 @@ void Recorder::event(const Origin& origin, const Event& event, const Envelope* p
 
 bool Recorder::sent(Time t, const Envelope& envelope, const Label& label, ByteView message) {
   advance(t);
-  figures_.count_message(envelope.sender, label);
+  figures_.count_message(envelope.sender, envelope.subject, label);
   const bool written = trace(envelope.sender, envelope.subject, [&] {
     return message_line({t, envelope.sender, envelope.subject}, "send", envelope.receiver, label,
                         message);

@@ -72,6 +72,10 @@ void add_deliveries(Values& values, const Deliveries& tally) {
   add_durations(values, "calls.setup_delay", tally.setup_delay);
 }
 
+std::uint64_t messages_at(const Tally& tally) {
+  return tally.messages_sent + tally.messages_received;
+}
+
 void add_ue_figures(Values& values, const Tally& tally, double charge, Time end) {
   values["ues"] = tally.ues;
   values["reachable"] = static_cast<std::uint64_t>(tally.reachable);
@@ -89,6 +93,10 @@ void add_ue_figures(Values& values, const Tally& tally, double charge, Time end)
   values["recovery.mend.open"] = tally.mend.open;
   values["recovery.bound"] = to_seconds(tally.recovery_bound);
   values["recovery.judged"] = tally.recovery_judged;
+  values["messages.sip"] = tally.sip_messages;
+  values["messages.diameter"] = tally.diameter_messages;
+  values["messages.retransmitted"] = tally.retransmitted;
+  values["messages.access"] = messages_at(tally);
   values["violations"] = tally.violations;
   add_deliveries(values, tally.deliveries);
   const double ue_seconds = real(tally.ues) * to_seconds(end);
@@ -158,13 +166,13 @@ Summary::Summary(const Scenario& scenario, const Figures& figures)
       figures_(figures),
       top_(common_figures(figures.total, scenario.duration)) {
   double drawn = 0;
+  std::uint64_t access_messages = 0;
   for (std::size_t i = 0; i < scenario.ues.size(); ++i) {
     drawn += charge(figures.rows()[i], scenario.ues[i].radio, scenario.duration);
+    access_messages += messages_at(figures.rows()[i]);
   }
   add_ue_figures(top_, figures.total, drawn, scenario.duration);
-  top_["messages.sip"] = figures.sip_messages;
-  top_["messages.diameter"] = figures.diameter_messages;
-  top_["messages.retransmitted"] = figures.retransmitted;
+  top_["messages.access"] = access_messages;
   top_["packets"] = figures.total.sent.packets.total();
   top_["bytes"] = figures.total.sent.bytes.total();
   for (std::size_t i = 0; i < kDropReasons; ++i) {

@@ -82,6 +82,11 @@ struct Tally {
   Gauge mappings;
   std::uint64_t most_mappings_at_a_device = 0;
 
+  // For its UEs, whoever sent them.
+  std::uint64_t sip_messages = 0;
+  std::uint64_t diameter_messages = 0;
+  std::uint64_t retransmitted = 0;
+
   std::uint64_t ues = 0;
   Histogram latency;  // Of the registrations that succeeded.
   std::uint64_t registrations_failed = 0;
