@@ -66,15 +66,18 @@ std::optional<Nonce> decode_nonce(std::string_view text) {
 }
 
 std::string digest_response(const DigestInput& input) {
-  const Hash a1 = hash_a1(input);
+  const std::optional<Hash> made = input.ha1.empty() ? std::optional(hash_a1(input)) : std::nullopt;
+  const std::string_view a1 = made ? made->text() : input.ha1;
   const Hash a2 = hash_a2(input);
-  const Hash response = input.qop.empty() ? Hash{a1.text(), input.nonce, a2.text()}
-                                          : Hash{a1.text(),    input.nonce, input.nc,
-                                                 input.cnonce, input.qop,   a2.text()};
+  const Hash response = input.qop.empty()
+                            ? Hash{a1, input.nonce, a2.text()}
+                            : Hash{a1, input.nonce, input.nc, input.cnonce, input.qop, a2.text()};
   return std::string(response.text());
 }
 
-std::string digest_ha1(const DigestInput& input) { return std::string(hash_a1(input).text()); }
+std::string digest_ha1(const DigestInput& input) {
+  return std::string(input.ha1.empty() ? hash_a1(input).text() : input.ha1);
+}
 std::string digest_ha2(const DigestInput& input) { return std::string(hash_a2(input).text()); }
 
 }  // namespace imsreg::aka

@@ -29,7 +29,8 @@ struct DigestInput {
   std::string_view qop;  // Empty, "auth" or "auth-int".
   std::string_view nc;
   std::string_view cnonce;
-  ByteView body;  // For auth-int.
+  ByteView body;         // For auth-int.
+  std::string_view ha1;  // If given, it stands for the username, realm and password.
 };
 
 // RFC 2617 3.2.2.1, in lower-case hex.

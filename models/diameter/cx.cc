@@ -2,6 +2,8 @@
 
 #include <initializer_list>
 
+#include "models/diameter/framed_address.h"
+
 namespace imsreg::diameter {
 namespace {
 
@@ -40,15 +42,32 @@ void add_auth_data(Writer& out, const AuthData& data) {
     add_unless_empty(out, avp::kSipAuthorization, data.authorization);
     add_unless_empty(out, avp::kConfidentialityKey, data.ck);
     add_unless_empty(out, avp::kIntegrityKey, data.ik);
+    if (!data.ha1.empty()) {
+      out.group(avp::kSipDigestAuthenticate, [&] {
+        out.add(avp::kDigestRealm, data.realm);
+        out.add(avp::kDigestAlgorithm, "MD5");
+        out.add(avp::kDigestQop, "auth");
+        out.add(avp::kDigestHa1, data.ha1);
+      });
+    }
+    if (data.address) add_framed_address(out, *data.address);
+    for (const std::string& line : data.lines) out.add(avp::kLineIdentifier, line);
   });
 }
 
 AuthData auth_data(const Avps& avps) {
   const Avps item = avps.group(avp::kSipAuthDataItem);
-  return {text(item, avp::kSipAuthenticationScheme), to_bytes(item.octets(avp::kSipAuthenticate)),
-          to_bytes(item.octets(avp::kSipAuthorization)),
-          to_bytes(item.octets(avp::kConfidentialityKey)),
-          to_bytes(item.octets(avp::kIntegrityKey))};
+  AuthData data{
+      text(item, avp::kSipAuthenticationScheme), to_bytes(item.octets(avp::kSipAuthenticate)),
+      to_bytes(item.octets(avp::kSipAuthorization)),
+      to_bytes(item.octets(avp::kConfidentialityKey)), to_bytes(item.octets(avp::kIntegrityKey))};
+  if (data.scheme == kAkaScheme) return data;
+  const Avps digest = item.group(avp::kSipDigestAuthenticate);
+  data.realm = text(digest, avp::kDigestRealm);
+  data.ha1 = text(digest, avp::kDigestHa1);
+  data.address = framed_address(item);
+  for (const ByteView line : item.all(avp::kLineIdentifier)) data.lines.emplace_back(as_text(line));
+  return data;
 }
 
 std::optional<AvpId> first_missing(const Avps& avps, std::initializer_list<AvpId> required) {
@@ -211,6 +230,10 @@ Rta read(const Avps& avps) {
 std::optional<AvpId> missing_avp(const Message& request) {
   using namespace avp;
   const Avps& avps = request.avps;
+  if (request.header.command == Command::accounting) {
+    return first_missing(avps, {kSessionId, kOriginHost, kOriginRealm, kDestinationRealm,
+                                kAccountingRecordType, kAccountingRecordNumber});
+  }
   if (const auto id =
           first_missing(avps, {kSessionId, kVendorSpecificApplicationId, kAuthSessionState,
                                kOriginHost, kOriginRealm, kDestinationRealm})) {
@@ -232,8 +255,9 @@ std::optional<AvpId> missing_avp(const Message& request) {
 }
 
 void add_example(Writer& out, AvpId id) {
-  for (const AvpId number : {avp::kAuthSessionState, avp::kServerAssignmentType,
-                             avp::kUserDataAlreadyAvailable, avp::kSipNumberAuthItems}) {
+  for (const AvpId number :
+       {avp::kAuthSessionState, avp::kServerAssignmentType, avp::kUserDataAlreadyAvailable,
+        avp::kSipNumberAuthItems, avp::kAccountingRecordType, avp::kAccountingRecordNumber}) {
     if (number.code == id.code) return out.add(id, 0U);
   }
   out.add(id, ByteView());

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "models/diameter/dictionary.h"
+#include "models/net/address.h"
 
 // The Cx commands (TS 29.229 6.1), less the session and routing AVPs, which are Peer's. An empty
 // member stands for an absent AVP. A received enumeration may hold any number.
@@ -44,7 +45,12 @@ struct Uar {
   bool operator==(const Uar&) const = default;
 };
 
+// TS 29.229 6.3.9.
 inline constexpr std::string_view kAkaScheme = "Digest-AKAv1-MD5";
+inline constexpr std::string_view kDigestScheme = "SIP Digest";
+inline constexpr std::string_view kNassScheme = "NASS-Bundled";
+inline constexpr std::string_view kGibaScheme = "Early-IMS-Security";
+inline constexpr std::string_view kUnknownScheme = "Unknown";  // The HSS is to choose.
 
 // SIP-Auth-Data-Item.
 struct AuthData {
@@ -53,6 +59,10 @@ struct AuthData {
   Bytes authorization;  // AKA: XRES in an answer; RAND and AUTS in a request to resynchronise.
   Bytes ck;
   Bytes ik;
+  std::string realm;  // SIP digest, whose algorithm is MD5 and whose qop is auth.
+  std::string ha1;
+  std::optional<net::Address> address;  // GIBA. See framed_address.h.
+  std::vector<std::string> lines;       // NASS-IMS bundled authentication.
 
   bool operator==(const AuthData&) const = default;
 };

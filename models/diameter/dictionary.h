@@ -8,6 +8,9 @@ inline constexpr std::uint16_t kPort = 3868;
 // TS 29.229 6.
 inline constexpr std::uint32_t kVendor3gpp = 10415;
 inline constexpr std::uint32_t kCxApplication = 16777216;
+inline constexpr std::uint32_t kVendorEtsi = 13019;
+// RFC 6733 2.4.
+inline constexpr std::uint32_t kAccountingApplication = 3;
 
 struct Application {
   std::uint32_t vendor = kVendor3gpp;
@@ -21,6 +24,7 @@ namespace avp {
 inline constexpr AvpId kUserName{1};
 inline constexpr AvpId kHostIpAddress{257};
 inline constexpr AvpId kAuthApplicationId{258};
+inline constexpr AvpId kAcctApplicationId{259};
 inline constexpr AvpId kVendorSpecificApplicationId{260};
 inline constexpr AvpId kSessionId{263};
 inline constexpr AvpId kOriginHost{264};
@@ -37,6 +41,21 @@ inline constexpr AvpId kDestinationHost{293};
 inline constexpr AvpId kOriginRealm{296};
 inline constexpr AvpId kExperimentalResult{297};
 inline constexpr AvpId kExperimentalResultCode{298};
+inline constexpr AvpId kAccountingRecordType{480};
+inline constexpr AvpId kAccountingRecordNumber{485};
+
+// What TS 29.229 6.3.37 to 6.3.42 and 6.3.53 to 6.3.55 take from elsewhere.
+inline constexpr AvpId kFramedIpAddress{8};
+inline constexpr AvpId kFramedInterfaceId{96};
+inline constexpr AvpId kFramedIpv6Prefix{97};
+inline constexpr AvpId kDigestRealm{104};
+inline constexpr AvpId kDigestQop{110};
+inline constexpr AvpId kDigestAlgorithm{111};
+inline constexpr AvpId kDigestHa1{121};
+inline constexpr AvpId kLineIdentifier{500, kVendorEtsi, false};
+
+// 3GPP-IMSI, of TS 29.061.
+inline constexpr AvpId kImsi{1, kVendor3gpp};
 
 // TS 29.229 6.3.
 inline constexpr AvpId kVisitedNetworkIdentifier{600, kVendor3gpp};
@@ -61,6 +80,7 @@ inline constexpr AvpId kUserAuthorizationType{623, kVendor3gpp};
 inline constexpr AvpId kUserDataAlreadyAvailable{624, kVendor3gpp};
 inline constexpr AvpId kConfidentialityKey{625, kVendor3gpp};
 inline constexpr AvpId kIntegrityKey{626, kVendor3gpp};
+inline constexpr AvpId kSipDigestAuthenticate{635, kVendor3gpp, false};
 
 }  // namespace avp
 

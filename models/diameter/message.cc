@@ -51,6 +51,8 @@ std::string_view name(Command command, bool request) {
   switch (command) {
     case Command::capabilities_exchange:
       return request ? "CER" : "CEA";
+    case Command::accounting:
+      return request ? "ACR" : "ACA";
     case Command::device_watchdog:
       return request ? "DWR" : "DWA";
     case Command::disconnect_peer:

@@ -17,6 +17,7 @@ inline constexpr std::size_t kMaxMessageSize = 1 << 20;
 // A received message may hold any other value.
 enum class Command : std::uint32_t {
   capabilities_exchange = 257,
+  accounting = 271,
   device_watchdog = 280,
   disconnect_peer = 282,
   user_authorization = 300,

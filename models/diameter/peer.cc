@@ -12,6 +12,8 @@ constexpr std::uint32_t kRelayApplication = 0xffffffff;
 constexpr std::uint32_t kNoStateMaintained = 1;
 
 void add_application(Writer& out, const Application& application) {
+  if (application.id == kAccountingApplication)
+    return out.add(avp::kAcctApplicationId, application.id);
   out.group(avp::kVendorSpecificApplicationId, [&] {
     out.add(avp::kVendorId, application.vendor);
     out.add(avp::kAuthApplicationId, application.id);
@@ -20,7 +22,8 @@ void add_application(Writer& out, const Application& application) {
 
 // RFC 6733 5.3.
 bool advertises(const Avps& avps, const Application& application) {
-  std::vector<ByteView> ids = avps.all(avp::kAuthApplicationId);
+  std::vector<ByteView> ids = avps.all(
+      application.id == kAccountingApplication ? avp::kAcctApplicationId : avp::kAuthApplicationId);
   for (const ByteView group : avps.all(avp::kVendorSpecificApplicationId)) {
     ids.push_back(Avps::parse(group).value_or(Avps()).octets(avp::kAuthApplicationId));
   }
@@ -188,6 +191,10 @@ void Peer::on_answer(const Message& answer, const Label& label, ByteView bytes) 
 
 // RFC 6733 5.3.2.
 void Peer::on_cer(const Message& request) {
+  if (local_.accounts && !advertises(request.avps, local_.application) &&
+      advertises(request.avps, kAccounting)) {
+    local_.application = kAccounting;
+  }
   const Result result =
       advertises(request.avps, local_.application) ? kSuccess : kNoCommonApplication;
   Writer out = begin_answer(request, result);
@@ -237,7 +244,7 @@ void Peer::add_capabilities(Writer& out) const {
   out.add(avp::kVendorId, 0U);
   out.add(avp::kProductName, "imsreg");
   out.add(avp::kSupportedVendorId, kVendor3gpp);
-  if (local_.application.vendor != kVendor3gpp) {
+  if (local_.application.vendor != kVendor3gpp && local_.application.vendor != 0) {
     out.add(avp::kSupportedVendorId, local_.application.vendor);
   }
   add_application(out, local_.application);
@@ -249,7 +256,7 @@ Writer Peer::begin_request(Command command, Random random) {
   Writer out(next_header(command, local_.application.id));
   out.add(avp::kSessionId, cat(local_.host, ';', session >> 32, ';', session & 0xffffffff));
   add_application(out, local_.application);
-  out.add(avp::kAuthSessionState, kNoStateMaintained);
+  if (command != Command::accounting) out.add(avp::kAuthSessionState, kNoStateMaintained);
   add_origin(out);
   if (!is_agent_) out.add(avp::kDestinationHost, name_);
   out.add(avp::kDestinationRealm, local_.realm);
@@ -286,7 +293,8 @@ Writer Peer::begin_answer(const Message& request, Result result) const {
   if (const auto session = request.avps.find(avp::kSessionId)) out.add(avp::kSessionId, *session);
   if (own) add_application(out, local_.application);
   write(out, result);
-  if (own) out.add(avp::kAuthSessionState, kNoStateMaintained);
+  if (own && header.command != Command::accounting)
+    out.add(avp::kAuthSessionState, kNoStateMaintained);
   add_origin(out);
   return out;
 }

@@ -10,6 +10,9 @@
 
 namespace imsreg::diameter {
 
+// RFC 6733 9, the one application here that is no vendor's.
+inline constexpr Application kAccounting{.vendor = 0, .id = kAccountingApplication};
+
 // This end of every connection. The views outlive the peers.
 struct LocalNode {
   std::string_view host;
@@ -17,6 +20,7 @@ struct LocalNode {
   net::Address address;
   Duration timeout{};  // For an answer.
   Application application{};
+  bool accounts = false;  // Whether a peer may connect for accounting instead.
 };
 
 // The connection to one other Diameter node (RFC 6733 5), and the requests pending on it.

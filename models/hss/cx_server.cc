@@ -5,6 +5,7 @@
 #include "models/aka/working.h"
 #include "models/base/text.h"
 #include "models/diameter/profile.h"
+#include "models/hss/schemes.h"
 #include "models/sip/values.h"
 
 namespace imsreg::hss {
@@ -108,36 +109,75 @@ diameter::Maa CxServer::authenticate(const diameter::Mar& request, std::string_v
   const auto set = set_of(*subscription, request.public_identity);
   if (!set) return {refuse(diameter::kIdentitiesDontMatch, {kClause, kMismatch}, impi)};
 
-  // Step 4.
-  if (request.data.scheme != diameter::kAkaScheme) {
-    return {refuse(diameter::kAuthSchemeNotSupported,
-                   {kClause, "the subscriber authenticates by IMS AKA only"}, impi)};
+  // Step 4. A user with a SIM is pointed to the scheme that will work (D.6).
+  const auto scheme = scheme_for(*subscription, request.data.scheme);
+  if (!scheme) {
+    const bool sim = subscription->sim_card && request.data.scheme == diameter::kAkaScheme;
+    diameter::Maa answer{
+        refuse(diameter::kAuthSchemeNotSupported,
+               sim ? Cause{"D.6", "the subscriber has a SIM, which cannot run IMS AKA"}
+                   : Cause{kClause, "the subscription does not have this authentication scheme"},
+               impi)};
+    if (sim && includes(subscription->security, Security::giba)) {
+      answer.data.scheme = diameter::kGibaScheme;
+    }
+    return answer;
+  }
+  diameter::Maa answer{diameter::kSuccess, impi, request.public_identity};
+  if (scheme == Security::giba) {
+    answer.data = {.scheme = std::string(diameter::kGibaScheme), .address = bearers_.lend(impi)};
+    if (!answer.data.address) {
+      return {refuse(diameter::kAuthorizationRejected,
+                     {"TS 33.203 T.4", "the GGSN has reported no bearer of this subscriber"},
+                     impi)};
+    }
+  } else {
+    bearers_.release(impi);
   }
   Record& record = record_of(impi, *subscription);
-  if (!request.data.authorization.empty()) {
-    if (record.has_other_server(request.server_name)) {
-      return {refuse(diameter::kUnableToComply,
-                     {kClause, "only the assigned S-CSCF may ask to resynchronise"}, impi)};
-    }
-    host_.show_aka({aka::AutsRead{subscription->secret, request.data.authorization}});
-    if (!record.vectors.resynchronise(*subscription, request.data.authorization)) {
-      return {refuse(diameter::kUnableToComply,
-                     {"TS 33.203 6.1.3", "the AUTS was not made with the subscriber's key"}, impi)};
-    }
-    host_.report(Step{"resynchronised",
-                      {"TS 33.203 6.1.3", "the AUTS is genuine, so SQN now follows the card's"},
-                      impi});
+  if (scheme == Security::aka && !request.data.authorization.empty() &&
+      !resynchronise(record, request, *subscription)) {
+    return {diameter::kUnableToComply};
   }
 
-  // Step 5.
+  // Step 5. Nothing is pending where there is no challenge.
   if (record.has_other_server(request.server_name)) {
     cancel_old_server(record, request, *subscription, *set);
   }
   store_server(record, request.server_name, origin);
-  record.pending = record.is_registered(*set) ? std::nullopt : set;
-  const aka::Vector vector = record.vectors.next(*subscription);
-  host_.show_aka({aka::VectorMade{subscription->secret, {vector.rand, vector.autn}}});
-  return {diameter::kSuccess, impi, request.public_identity, auth_data(vector)};
+  const bool challenges = scheme == Security::aka || scheme == Security::digest;
+  record.pending = challenges && !record.is_registered(*set) ? set : std::nullopt;
+  if (scheme == Security::aka) {
+    const aka::Vector vector = record.vectors.next(*subscription);
+    host_.show_aka({aka::VectorMade{subscription->secret, {vector.rand, vector.autn}}});
+    answer.data = auth_data(vector);
+  } else if (scheme == Security::digest) {
+    answer.data = digest_data(*subscription, impi, config_.domain);
+  } else if (scheme == Security::nass) {
+    answer.data = nass_data(*subscription);
+  }
+  return answer;
+}
+
+// The part of step 4 that is for IMS AKA.
+bool CxServer::resynchronise(Record& record, const diameter::Mar& request,
+                             const Subscription& subscription) {
+  const std::string& impi = request.user_name;
+  if (record.has_other_server(request.server_name)) {
+    refuse(diameter::kUnableToComply,
+           {"TS 29.228 6.3.1", "only the assigned S-CSCF may ask to resynchronise"}, impi);
+    return false;
+  }
+  host_.show_aka({aka::AutsRead{subscription.secret, request.data.authorization}});
+  if (!record.vectors.resynchronise(subscription, request.data.authorization)) {
+    refuse(diameter::kUnableToComply,
+           {"TS 33.203 6.1.3", "the AUTS was not made with the subscriber's key"}, impi);
+    return false;
+  }
+  host_.report(Step{"resynchronised",
+                    {"TS 33.203 6.1.3", "the AUTS is genuine, so SQN now follows the card's"},
+                    impi});
+  return true;
 }
 
 // TS 29.228 8.1.1, without restoration procedures.
@@ -221,19 +261,30 @@ diameter::Saa CxServer::download(const diameter::Sar& request, const Subscriptio
 bool CxServer::deregister(std::string_view impi, bool may_return) {
   Record* found = find(impi);
   if (found == nullptr || found->registered.empty()) return false;
-  Record& record = *found;
-  host_.report(Step{"deregistered",
-                    {"TS 29.228 6.1.3.1", may_return ? "the user is to be given an S-CSCF anew"
-                                                     : "the operator has ended the registration"},
-                    impi});
-  terminate(record, {std::string(impi),
-                     {},
-                     may_return ? DeregistrationReason::server_change
-                                : DeregistrationReason::permanent_termination});
+  end_registration(*found,
+                   may_return ? DeregistrationReason::server_change
+                              : DeregistrationReason::permanent_termination,
+                   {"TS 29.228 6.1.3.1", may_return ? "the user is to be given an S-CSCF anew"
+                                                    : "the operator has ended the registration"});
+  return true;
+}
+
+// TS 33.203 T.4. The S-CSCF has stored the old address, which may soon be somebody else's.
+diameter::Aca CxServer::account(const diameter::Acr& request) {
+  const Bearers::Outcome outcome = bearers_.account(request);
+  if (Record* record = find(outcome.unbound); record != nullptr && !record->registered.empty()) {
+    end_registration(*record, DeregistrationReason::permanent_termination,
+                     {"TS 29.228 6.1.3.1", "the address that GIBA bound the user to has gone"});
+  }
+  return outcome.answer;
+}
+
+void CxServer::end_registration(Record& record, DeregistrationReason reason, const Cause& cause) {
+  host_.report(Step{"deregistered", cause, record.impi});
+  terminate(record, {std::string(record.impi.view()), {}, reason});
   record.registered.clear();
   record.pending.reset();
   record.release_server_if_idle();
-  return true;
 }
 
 void CxServer::terminate(Record& record, const diameter::Rtr& request) {

@@ -11,6 +11,7 @@
 #include "models/base/table.h"
 #include "models/diameter/cx.h"
 #include "models/host/host.h"
+#include "models/hss/bearers.h"
 #include "models/hss/vectors.h"
 
 namespace imsreg::hss {
@@ -26,6 +27,7 @@ class CxServer {
   [[nodiscard]] diameter::Uaa authorise(const diameter::Uar& request) const;
   diameter::Maa authenticate(const diameter::Mar& request, std::string_view origin);
   diameter::Saa assign(const diameter::Sar& request, std::string_view origin);
+  diameter::Aca account(const diameter::Acr& request);
   bool deregister(std::string_view impi, bool may_return);
 
   void restart();
@@ -55,6 +57,9 @@ class CxServer {
 
   [[nodiscard]] Record* find(std::string_view impi) const;
   Record& record_of(const std::string& impi, const Subscription& subscription);
+  bool resynchronise(Record& record, const diameter::Mar& request,
+                     const Subscription& subscription);
+  void end_registration(Record& record, diameter::DeregistrationReason reason, const Cause& cause);
   void store_server(Record& record, const std::string& name, std::string_view origin);
   void cancel_old_server(Record& record, const diameter::Mar& request,
                          const Subscription& subscription, std::uint32_t set);
@@ -69,6 +74,7 @@ class CxServer {
   SendRtr send_rtr_;
   Random random_;
   Servers servers_;
+  Bearers bearers_{host_};
   Table<std::string_view, std::unique_ptr<Record>> records_;  // By IMPI.
 };
 

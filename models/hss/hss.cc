@@ -8,7 +8,11 @@ using diameter::Command;
 
 Hss::Hss(Host& host, const Config& config, net::Address address, const Subscribers& subscribers)
     : host_(host),
-      local_{config.host_name, config.domain, address, config.cx_timeout},
+      local_{.host = config.host_name,
+             .realm = config.domain,
+             .address = address,
+             .timeout = config.cx_timeout,
+             .accounts = true},
       server_(host, config, subscribers,
               [this](std::string_view to, const diameter::Rtr& request, Random random) {
                 send_rtr(to, request, random);
@@ -69,6 +73,9 @@ bool Hss::on_request(diameter::Peer& peer, const diameter::Message& request) {
       return true;
     case Command::server_assignment:
       peer.answer(request, server_.assign(diameter::read<diameter::Sar>(avps), peer.name()));
+      return true;
+    case Command::accounting:
+      peer.answer(request, server_.account(diameter::read<diameter::Acr>(avps)));
       return true;
     default:
       return false;

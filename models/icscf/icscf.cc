@@ -36,6 +36,20 @@ diameter::Uar uar_for(const sip::Message& request, const sip::Params& credential
   return uar;
 }
 
+// Whether the REGISTER may rest on an earlier authentication, which only the user's S-CSCF knows
+// of. One of GIBA never says (TS 33.203 T.5).
+bool may_be_protected(const sip::Message& request, const sip::Params& credentials) {
+  if (!request.has(Header::authorization)) {
+    const auto accesses = request.list(Header::p_access_network_info);
+    return std::none_of(accesses.begin(), accesses.end(), [](std::string_view value) {
+      const sip::Parameterised access = sip::parse_parameterised(value);
+      return access.params.has("network-provided") && !iequals(access.token.substr(0, 5), "3GPP-");
+    });
+  }
+  const std::string_view flag = credentials.get("integrity-protected");
+  return iequals(flag, "yes") || iequals(flag, "tls-yes") || iequals(flag, "ip-assoc-yes");
+}
+
 std::string_view host_of(std::string_view uri) {
   return sip::parse_uri(uri).value_or(sip::Uri{}).at.host;
 }
@@ -119,9 +133,8 @@ void Icscf::on_register(const sip::Incoming& request) {
       sip::parse_digest(message.value(Header::authorization)).value_or(sip::Params());
   diameter::Uar uar = uar_for(message, credentials, config_.domain);
   // Another S-CSCF would have no binding to remove, and would not know a protected user.
-  const bool may_reselect =
-      uar.type == AuthorizationType::registration &&
-      (config_.reselect_protected || !iequals(credentials.get("integrity-protected"), "yes"));
+  const bool may_reselect = uar.type == AuthorizationType::registration &&
+                            (config_.reselect_protected || !may_be_protected(message, credentials));
   query(
       std::make_shared<Attempt>(Attempt{request, std::move(*copy), std::move(uar), may_reselect}));
 }

@@ -19,12 +19,73 @@ bool is_complete(const diameter::AuthData& vector) {
 
 }  // namespace
 
+void AkaAuthenticator::on_register(const Register& request) {
+  const auto running = challenges_.find(request->impi);
+  if (running != challenges_.end() && answers(*request, running->second)) {
+    on_answer(request, running->second);
+  } else if (request->protection == Protection::yes) {
+    on_protected(request, running != challenges_.end());
+  } else {
+    challenge(request, {"5.4.1.2.1", "an unprotected REGISTER is always challenged"});
+  }
+}
+
+// The first case of 5.4.1.2.2: no authentication is going on, or none that this REGISTER knows of.
+void AkaAuthenticator::on_protected(const Register& request, bool challenge_is_running) {
+  const User* user = context().users.find(request->impi);
+  if (user == nullptr) {
+    request->incoming->reject(
+        500, {"5.4.1.2.3A", "the REGISTER is protected, but this S-CSCF does not know the user"});
+    return;
+  }
+  const Proof proof{Security::aka, Proof::Basis::protection};
+  if (registrar().answer_copy(*request, proof)) return;
+  // Step 2.
+  if (const auto cause = reason_to_challenge(*request, *user, challenge_is_running)) {
+    challenge(request, *cause);
+  } else {
+    registrar().admit(request, proof);
+  }
+}
+
+// A deregistration or a fetch is believed for its protection: it gains the sender no more time.
+std::optional<Cause> AkaAuthenticator::reason_to_challenge(const RegisterRequest& request,
+                                                           const User& user,
+                                                           bool challenge_is_running) const {
+  if (reports_failure(request)) {
+    return Cause{"TS 33.203 6.1.2.3", "the UE rejects a challenge that is no longer running"};
+  }
+  if (!user.has_proved(request.credentials.get("nonce"))) {
+    return Cause{"5.4.1.2.2", "no authentication has succeeded with this REGISTER's nonce"};
+  }
+  if (!request.binds()) return std::nullopt;
+  if (challenge_is_running) {
+    return Cause{"TS 33.203 6.1.2.3", "this REGISTER does not answer the running challenge"};
+  }
+  return reason_to_reauthenticate(user);
+}
+
+// The second case: reg-await-auth is running. The status of a failure is that of 5.4.1.2.3A.
+void AkaAuthenticator::on_answer(const Register& request, const Challenge& running) {
+  // Step 2.
+  if (request->call_id != running.call_id) {
+    request->incoming->reject(403, {"5.4.1.2.2", "the answer's Call-ID is not the challenge's"});
+    return;
+  }
+  // Step 3.
+  const Challenge challenge = take(request->impi);
+  // Steps 4 and 5.
+  if (verify(request, challenge)) {
+    registrar().admit(request, {Security::aka, Proof::Basis::authentication});
+  }
+}
+
 // 5.4.1.2.1.
 void AkaAuthenticator::challenge(const Register& request, const Cause& cause) {
   // No vector is spent on a REGISTER that is bound to fail.
-  if (reject_too_brief(*request, context_.config)) return;
+  if (reject_too_brief(*request, context().config)) return;
   if (challenges_.erase(request->impi) != 0) {
-    context_.host.report(Step{
+    context().host.report(Step{
         "challenge_abandoned",
         {"TS 33.203 6.1.2.3", "a new REGISTER is challenged, so the last challenge has failed"},
         request->impi});
@@ -38,17 +99,28 @@ void AkaAuthenticator::fetch_vector(const Register& request, const Cause& cause,
   const diameter::Mar mar{
       request->impi,
       request->impu,
-      context_.uri,
+      context().uri,
       {.scheme = std::string(diameter::kAkaScheme), .authorization = rand_and_auts}};
-  context_.hss.ask(
+  context().hss.ask(
       mar, request->random("mar"),
       [this, request, cause, resynchronising = !rand_and_auts.empty()](const diameter::Maa* maa) {
         if (resynchronising && maa != nullptr && maa->result == diameter::kUnableToComply) {
           refuse(*request, {"TS 33.203 6.1.3", "the HSS did not accept the AUTS"});
+        } else if (maa != nullptr && maa->data.scheme == diameter::kGibaScheme &&
+                   includes(context().config.security, Security::giba)) {
+          require_early_security(*request);
         } else if (!reject_for_hss(*request, maa != nullptr ? &maa->result : nullptr)) {
           send_challenge(*request, cause, maa->data);
         }
       });
+}
+
+// D.6. Error-Info has to begin with a URI (RFC 3261 20.18), so the text is also a parameter.
+void AkaAuthenticator::require_early_security(const RegisterRequest& request) const {
+  sip::Draft response = request.response(401, context().config);
+  response.add(Header::error_info,
+               R"(<data:,Early%20security%20required>;text="Early security required")");
+  request.incoming->reject(response, {"D.6", "the user has a SIM, and so has to use GIBA"});
 }
 
 void AkaAuthenticator::send_challenge(const RegisterRequest& request, const Cause& cause,
@@ -57,7 +129,7 @@ void AkaAuthenticator::send_challenge(const RegisterRequest& request, const Caus
     request.incoming->reject(500, {"TS 33.203 6.1.1", "the HSS sent no whole AKA vector"});
     return;
   }
-  const Config& config = context_.config;
+  const Config& config = context().config;
   const auto entry = challenges_.try_emplace(request.impi).first;
   Challenge& challenge = entry->second;
   challenge.impu = request.impu;
@@ -65,9 +137,9 @@ void AkaAuthenticator::send_challenge(const RegisterRequest& request, const Caus
   std::copy_n(vector.authenticate.begin() + 16, 16, challenge.nonce.autn.begin());
   challenge.xres = vector.authorization;
   challenge.call_id = request.call_id;
-  context_.host.show_aka(
+  context().host.show_aka(
       {aka::VectorReceived{challenge.nonce, challenge.xres, vector.ck, vector.ik}});
-  challenge.reg_await_auth.start(context_.host, timer_names::kRegAwaitAuth,
+  challenge.reg_await_auth.start(context().host, timer_names::kRegAwaitAuth,
                                  config.timers.reg_await_auth,
                                  [this, impi = &entry->first] { time_out(std::string(*impi)); });
 
@@ -77,13 +149,8 @@ void AkaAuthenticator::send_challenge(const RegisterRequest& request, const Caus
                config.qop ? ", qop=\"auth\"" : "", ", ik=\"", to_hex(vector.ik), "\", ck=\"",
                to_hex(vector.ck), '"');
   if (request.path_has_ob) response.add(Header::supported, "outbound");  // K.2.3.2.1 step 6b.
-  context_.host.report(Step{"challenged", cause, request.impi});
+  context().host.report(Step{"challenged", cause, request.impi});
   request.incoming->respond(response);
-}
-
-const AkaAuthenticator::Challenge* AkaAuthenticator::running(const std::string& impi) const {
-  const auto found = challenges_.find(impi);
-  return found == challenges_.end() ? nullptr : &found->second;
 }
 
 // A UE that has not seen the challenge repeats the nonce that it last authenticated with; any other
@@ -92,10 +159,10 @@ const AkaAuthenticator::Challenge* AkaAuthenticator::running(const std::string& 
 bool AkaAuthenticator::answers(const RegisterRequest& request, const Challenge& challenge) const {
   const std::string_view nonce = request.credentials.get("nonce");
   if (nonce == aka::encode_nonce(challenge.nonce)) {
-    return request.integrity_protected || reports_failure(request);
+    return request.protection == Protection::yes || reports_failure(request);
   }
-  const User* user = context_.users.find(request.impi);
-  return request.integrity_protected && (user == nullptr || !user->has_proved(nonce));
+  const User* user = context().users.find(request.impi);
+  return request.protection == Protection::yes && (user == nullptr || !user->has_proved(nonce));
 }
 
 bool AkaAuthenticator::reports_failure(const RegisterRequest& request) {
@@ -131,7 +198,7 @@ bool AkaAuthenticator::verify(const Register& request, const Challenge& challeng
   } else if (!is_expected(*request, challenge)) {
     refuse(*request, {"TS 33.203 6.1.2.1", "the response is not the one that XRES gives"});
   } else {
-    context_.host.report(Step{
+    context().host.report(Step{
         "authenticated", {"5.4.1.2.2", "the response is the one that XRES gives"}, request->impi});
     return true;
   }
@@ -144,11 +211,11 @@ bool AkaAuthenticator::is_expected(const RegisterRequest& request,
                                    const Challenge& challenge) const {
   const sip::SplitParams& credentials = request.credentials;
   const std::string_view qop = credentials.get("qop");
-  if (!qop.empty() && !(context_.config.qop && qop == "auth")) return false;
+  if (!qop.empty() && !(context().config.qop && qop == "auth")) return false;
   const std::string uri = credentials.text("uri");
   const std::string cnonce = credentials.text("cnonce");
   const aka::DigestInput input{.username = request.impi,
-                               .realm = context_.config.domain,
+                               .realm = context().config.domain,
                                .password = challenge.xres,
                                .method = "REGISTER",
                                .uri = uri,
@@ -157,31 +224,15 @@ bool AkaAuthenticator::is_expected(const RegisterRequest& request,
                                .nc = credentials.get("nc"),
                                .cnonce = cnonce};
   const std::string_view response = credentials.get("response");
-  context_.host.show_aka({aka::DigestMade{input, response}});
+  context().host.show_aka({aka::DigestMade{input, response}});
   return response == aka::digest_response(input);
-}
-
-void AkaAuthenticator::refuse(const RegisterRequest& request, const Cause& cause) {
-  fail(request.impi, request.impu, AssignmentType::authentication_failure, request.random("sar"),
-       cause);
-  request.incoming->respond(request.response(403, context_.config));
 }
 
 void AkaAuthenticator::time_out(const std::string& impi) {
   const Challenge challenge = take(impi);
   fail(impi, challenge.impu, AssignmentType::authentication_timeout,
-       context_.host.random("timeout").fork(impi).fork(as_text(challenge.nonce.rand)),
+       context().host.random("timeout").fork(impi).fork(as_text(challenge.nonce.rand)),
        {"TS 33.203 6.1.2.3", "reg-await-auth ran out before the challenge was answered"});
-}
-
-// TS 33.203 6.1.1: a registration outlives a failed authentication, or anybody could end it.
-void AkaAuthenticator::fail(const std::string& impi, const std::string& impu, AssignmentType type,
-                            Random random, const Cause& cause) {
-  context_.host.report(Step{"authentication_failed", cause, impi});
-  User* user = context_.users.find(impi);
-  if (user != nullptr && user->find_set(impu) != nullptr) return;
-  context_.host.report(RegistrationChanged{RegistrationState::failed, impu, {}, cause});
-  context_.tell_hss(impi, impu, type, random);
 }
 
 }  // namespace imsreg::scscf

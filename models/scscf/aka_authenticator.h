@@ -4,14 +4,23 @@
 #include <unordered_map>
 
 #include "models/aka/digest.h"
-#include "models/scscf/context.h"
-#include "models/scscf/register_request.h"
+#include "models/scscf/authenticator.h"
 
 namespace imsreg::scscf {
 
-// The S-CSCF's part in IMS AKA (5.4.1.2.1, TS 33.203 6.1). It knows nothing of bindings.
-class AkaAuthenticator {
+// IMS AKA (5.4.1.2.1, 5.4.1.2.2 steps 2 to 5, TS 33.203 6.1).
+class AkaAuthenticator final : public Authenticator {
  public:
+  using Authenticator::Authenticator;
+
+  void on_register(const Register& request) override;
+  [[nodiscard]] bool is_challenging(const std::string& impi) const override {
+    return challenges_.contains(impi);
+  }
+  void abandon(const std::string& impi) override { challenges_.erase(impi); }
+  void clear() override { challenges_.clear(); }
+
+ private:
   struct Challenge {
     std::string impu;
     aka::Nonce nonce;
@@ -20,13 +29,19 @@ class AkaAuthenticator {
     Timer reg_await_auth;
   };
 
-  explicit AkaAuthenticator(Context& context) : context_(context) {}
+  void on_protected(const Register& request, bool challenge_is_running);
+  [[nodiscard]] std::optional<Cause> reason_to_challenge(const RegisterRequest& request,
+                                                         const User& user,
+                                                         bool challenge_is_running) const;
+  void on_answer(const Register& request, const Challenge& running);
 
   // Fetches a vector and answers 401. Any earlier challenge to the user has failed from now on.
   void challenge(const Register& request, const Cause& cause);
+  void fetch_vector(const Register& request, const Cause& cause, const Bytes& rand_and_auts);
+  void send_challenge(const RegisterRequest& request, const Cause& cause,
+                      const diameter::AuthData& vector);
+  void require_early_security(const RegisterRequest& request) const;
 
-  // The challenge for which reg-await-auth is running, if any.
-  [[nodiscard]] const Challenge* running(const std::string& impi) const;
   // Whether a REGISTER is the UE's reaction to this challenge, good or bad.
   [[nodiscard]] bool answers(const RegisterRequest& request, const Challenge& challenge) const;
   // Whether the UE says that it could not accept some challenge.
@@ -37,21 +52,9 @@ class AkaAuthenticator {
   // If the answer does not authenticate the user, this sees to the response: a 403, or a new
   // challenge after resynchronisation.
   bool verify(const Register& request, const Challenge& challenge);
-
-  void abandon(const std::string& impi) { challenges_.erase(impi); }
-  void clear() { challenges_.clear(); }
-
- private:
-  void fetch_vector(const Register& request, const Cause& cause, const Bytes& rand_and_auts);
-  void send_challenge(const RegisterRequest& request, const Cause& cause,
-                      const diameter::AuthData& vector);
   [[nodiscard]] bool is_expected(const RegisterRequest& request, const Challenge& challenge) const;
-  void refuse(const RegisterRequest& request, const Cause& cause);
   void time_out(const std::string& impi);
-  void fail(const std::string& impi, const std::string& impu, diameter::AssignmentType type,
-            Random random, const Cause& cause);
 
-  Context& context_;
   std::unordered_map<std::string, Challenge> challenges_;  // By IMPI.
 };
 

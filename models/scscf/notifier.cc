@@ -4,6 +4,7 @@
 
 #include "models/base/text.h"
 #include "models/host/timer_names.h"
+#include "models/scscf/bearer_check.h"
 #include "models/scscf/registration_state.h"
 
 namespace imsreg::scscf {
@@ -143,6 +144,10 @@ void Notifier::subscribe(sip::Request& request) {
                          "only the user and its P-CSCF may subscribe, to an unbarred identity"});
     return;
   }
+  if (subscriber->watcher == Watcher::ue && is_from_another_address(*user, message)) {
+    request.reject(403, kFromAnotherAddress);
+    return;
+  }
 
   // A subscriber that starts again has lost its earlier dialog. A mere poll has not.
   const bool is_poll = sip::parse_seconds(message.value(Header::expires)) == 0s;
@@ -183,6 +188,12 @@ void Notifier::resubscribe(sip::Request& request) {
   });
   if (subscription == nullptr) {
     request.reject(481, {"RFC 3261 12.2.2", "there is no such subscription"});
+  } else if (subscription->watcher == Watcher::ue && is_from_another_address(*user, message)) {
+    // The dialog is released, which for a subscription is done by a last NOTIFY.
+    request.reject(403, kFromAnotherAddress);
+    end(*subscription, kFromAnotherAddress);
+    notify(*user, *subscription, "terminated;reason=rejected");
+    sweep(*user);
   } else if (!subscription->dialog.advance(message)) {
     request.reject(500, {"RFC 3261 12.2.2", "a later SUBSCRIBE has overtaken this one"});
   } else {

@@ -1,5 +1,7 @@
 #include "models/scscf/options.h"
 
+#include "models/scscf/bearer_check.h"
+
 namespace imsreg::scscf {
 
 using sip::Header;
@@ -12,11 +14,13 @@ void answer_options(const Context& context, sip::Request& request) {
     return;
   }
   const std::string impu = sip::identity_in(message.first(Header::p_asserted_identity));
-  if (context.users.by_identity.find(impu, [&](const User& user) { return user.may_use(impu); }) ==
-      nullptr) {
+  const User* user =
+      context.users.by_identity.find(impu, [&](const User& one) { return one.may_use(impu); });
+  if (user == nullptr) {
     request.reject(403, {"5.4.3.2", "the asserted identity is barred or not registered"});
     return;
   }
+  if (is_from_another_address(*user, message)) return request.reject(403, kFromAnotherAddress);
   sip::Draft response = request.response(200);
   response.add(Header::allow, kAllowedMethods);
   response.add(Header::allow_events, "reg");

@@ -1,6 +1,7 @@
 #include "models/scscf/register_request.h"
 
 #include <algorithm>
+#include <array>
 
 #include "models/base/text.h"
 
@@ -52,6 +53,16 @@ bool lacks_outbound(const RegisterRequest& request) {
                      [](const auto& contact) { return contact.value.params.has("reg-id"); });
 }
 
+Protection protection_of(std::string_view flag) {
+  // In the order of the enumerators.
+  constexpr std::array<std::string_view, 7> kFlags{
+      "", "no", "yes", "ip-assoc-pending", "ip-assoc-yes", "tls-pending", "tls-yes"};
+  const auto* found = std::find_if(kFlags.begin(), kFlags.end(),
+                                   [&](std::string_view known) { return iequals(flag, known); });
+  return found != kFlags.end() ? static_cast<Protection>(found - kFlags.begin())
+                               : Protection::unmarked;
+}
+
 }  // namespace
 
 bool RegisterRequest::binds() const {
@@ -63,6 +74,21 @@ bool RegisterRequest::names(const Binding& binding) const {
   return all_contacts ||
          std::any_of(contacts.begin(), contacts.end(),
                      [&](const RequestedContact& contact) { return contact.names(binding); });
+}
+
+bool RegisterRequest::has_unknown_contact(const User& user) const {
+  return std::any_of(contacts.begin(), contacts.end(), [&](const RequestedContact& contact) {
+    return contact.expires > 0s && contact.flow == 0 &&
+           !user.any_binding([&](const Binding& binding) { return contact.names(binding); });
+  });
+}
+
+sip::Parameterised RegisterRequest::network_provided_access() const {
+  for (const std::string_view value : message().list(Header::p_access_network_info)) {
+    const sip::Parameterised access = sip::parse_parameterised(value);
+    if (access.params.has("network-provided")) return access;
+  }
+  return {};
 }
 
 // RFC 7315 5.6.
@@ -86,7 +112,7 @@ Register read_register(const sip::Incoming& incoming, const Config& config) {
       sip::parse_digest(message.value(Header::authorization)).value_or(sip::Params()));
   request->impi = request->credentials.text("username");
   if (request->impi.empty()) request->impi = diameter::derived_user_name(request->impu);
-  request->integrity_protected = iequals(request->credentials.get("integrity-protected"), "yes");
+  request->protection = protection_of(request->credentials.get("integrity-protected"));
 
   request->path_has_ob = sip::uri_parts_of(message.first(Header::path)).params.has("ob");
   request->call_id = digest_of(message.value(Header::call_id));

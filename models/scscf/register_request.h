@@ -23,13 +23,24 @@ struct RequestedContact {
   }
 };
 
+// What the P-CSCF says in integrity-protected.
+enum class Protection : std::uint8_t {
+  unmarked,
+  no,
+  yes,
+  ip_assoc_pending,
+  ip_assoc_yes,
+  tls_pending,
+  tls_yes,
+};
+
 // A well-formed REGISTER. The views point into its message.
 struct RegisterRequest {
   sip::Incoming incoming;
   std::string impi;
   std::string impu;  // In canonical form.
   sip::SplitParams credentials;
-  bool integrity_protected = false;
+  Protection protection = Protection::unmarked;
   bool path_has_ob = false;
   std::uint64_t call_id = 0;  // Digest.
   std::uint32_t cseq = 0;
@@ -43,6 +54,20 @@ struct RegisterRequest {
   // False for a deregistration, and for a REGISTER that only fetches the bindings.
   [[nodiscard]] bool binds() const;
   [[nodiscard]] bool names(const Binding& binding) const;
+  // Whether it would bind a contact that has no reg-id and that the user does not have.
+  [[nodiscard]] bool has_unknown_contact(const User& user) const;
+
+  [[nodiscard]] bool has_response() const { return !credentials.get("response").empty(); }
+  // Whether it came by the IP association or TLS session of an earlier authentication.
+  [[nodiscard]] bool is_associated() const {
+    return protection == Protection::ip_assoc_yes || protection == Protection::tls_yes;
+  }
+  [[nodiscard]] Security digest_variant() const {
+    const bool tls = protection == Protection::tls_pending || protection == Protection::tls_yes;
+    return tls ? Security::digest_tls : Security::digest;
+  }
+  // The P-Access-Network-Info that the P-CSCF wrote. Empty if there is none.
+  [[nodiscard]] sip::Parameterised network_provided_access() const;
 
   // With the P-Charging-Vector that every response to it carries.
   [[nodiscard]] sip::Draft response(std::uint32_t status, const Config& config) const;

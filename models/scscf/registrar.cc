@@ -4,7 +4,8 @@
 
 #include "models/base/text.h"
 
-// Step numbers are those of 5.4.1.2.2. Step 1, identifying the user, is read_register().
+// Step numbers are those of 5.4.1.2.2. Step 1, identifying the user, is read_register(). Those
+// that authenticate are the authenticators'.
 namespace imsreg::scscf {
 namespace {
 
@@ -14,13 +15,6 @@ using sip::Header;
 
 // Of one implicit registration set, each outbound flow being one.
 constexpr std::size_t kMaxBindings = 16;
-
-bool has_unknown_contact(const RegisterRequest& request, const User& user) {
-  return std::any_of(request.contacts.begin(), request.contacts.end(), [&](const auto& contact) {
-    return contact.expires > 0s && contact.flow == 0 &&
-           !user.any_binding([&](const Binding& binding) { return contact.names(binding); });
-  });
-}
 
 bool binds_flow(const RegisterRequest& request) {
   return std::any_of(request.contacts.begin(), request.contacts.end(),
@@ -51,101 +45,50 @@ std::string associated_uris(const ImplicitSet& set) {
 }  // namespace
 
 void Registrar::on_register(const sip::Incoming& incoming) {
-  const Register request = read_register(incoming, context_.config);
-  if (!request) return;
-  const auto* running = aka_.running(request->impi);
-  if (running != nullptr && aka_.answers(*request, *running)) {
-    on_answer(request, *running);
-  } else if (request->integrity_protected) {
-    on_protected(request, running != nullptr);
-  } else {
-    aka_.challenge(request, {"5.4.1.2.1", "an unprotected REGISTER is always challenged"});
+  if (const Register request = read_register(incoming, context_.config)) {
+    authenticators_.on_register(request);
   }
 }
 
-// The clause's first case: no authentication is going on, or none that this REGISTER knows of.
-void Registrar::on_protected(const Register& request, bool challenge_is_running) {
-  const User* user = context_.users.find(request->impi);
-  if (user == nullptr) {
-    request->incoming->reject(
-        500, {"5.4.1.2.3A", "the REGISTER is protected, but this S-CSCF does not know the user"});
-    return;
-  }
-  if (const ImplicitSet* set = set_of(*request); set != nullptr && is_copy(*request, *set)) {
-    context_.host.report(
-        Step{"register_repeated",
-             {"5.2.2.1",
-              "this REGISTER has already come by another I-CSCF, so it gets the same answer"}});
-    request->incoming->respond(success(*request, *set));
-    return;
-  }
-  // Step 2.
-  if (const auto cause = reason_to_challenge(*request, *user, challenge_is_running)) {
-    aka_.challenge(request, *cause);
-    return;
-  }
-  if (has_unknown_contact(*request, *user)) {
+bool Registrar::answer_copy(const RegisterRequest& request, const Proof& proof) {
+  const ImplicitSet* set = set_of(request);
+  if (set == nullptr || !is_copy(request, *set)) return false;
+  context_.host.report(Step{
+      "register_repeated",
+      {"5.2.2.1", "this REGISTER has already come by another I-CSCF, so it gets the same answer"}});
+  sip::Draft response = success(request, *set);
+  if (proof.complete) proof.complete(*context_.users.find(request.impi), response);
+  request.incoming->respond(response);
+  return true;
+}
+
+// What can refuse an update comes before the SAR, lest the HSS store a registration that then
+// does not happen.
+void Registrar::admit(const Register& request, const Proof& proof) {
+  if (const User* user = proof.authenticates() ? nullptr : context_.users.find(request->impi);
+      user != nullptr && request->has_unknown_contact(*user)) {
     request->incoming->reject(
         403, {"5.4.1.2.2", "a new contact without a reg-id needs an initial registration"});
     return;
   }
   // Step 3. Step 4 removes P-Access-Network-Info from a request that goes no further.
-  proceed(request, Proof::protection);
-}
-
-// A deregistration or a fetch is believed for its protection: it gains the sender no more time.
-std::optional<Cause> Registrar::reason_to_challenge(const RegisterRequest& request,
-                                                    const User& user,
-                                                    bool challenge_is_running) const {
-  if (AkaAuthenticator::reports_failure(request)) {
-    return Cause{"TS 33.203 6.1.2.3", "the UE rejects a challenge that is no longer running"};
-  }
-  if (!user.has_proved(request.credentials.get("nonce"))) {
-    return Cause{"5.4.1.2.2", "no authentication has succeeded with this REGISTER's nonce"};
-  }
-  if (!request.binds()) return std::nullopt;
-  if (challenge_is_running) {
-    return Cause{"TS 33.203 6.1.2.3", "this REGISTER does not answer the running challenge"};
-  }
-  if (user.must_reauthenticate) {
-    return Cause{"5.4.1.6", "the network has asked for a new authentication"};
-  }
-  const std::optional<Duration>& age = context_.config.reauthenticate;
-  if (age && context_.host.now() - user.authenticated >= *age) {
-    return Cause{"5.4.1.2.2", "by this S-CSCF's policy the last authentication is too old"};
-  }
-  return std::nullopt;
-}
-
-// The second case: reg-await-auth is running. The status of a failure is that of 5.4.1.2.3A.
-void Registrar::on_answer(const Register& request, const AkaAuthenticator::Challenge& running) {
-  // Step 2.
-  if (request->call_id != running.call_id) {
-    request->incoming->reject(403, {"5.4.1.2.2", "the answer's Call-ID is not the challenge's"});
-    return;
-  }
-  // Step 3.
-  const AkaAuthenticator::Challenge challenge = aka_.take(request->impi);
-  // Steps 4 and 5.
-  if (aka_.verify(request, challenge)) proceed(request, Proof::authentication);
-}
-
-// What can refuse an update comes before the SAR, lest the HSS store a registration that then
-// does not happen.
-void Registrar::proceed(const Register& request, Proof proof) {
   ImplicitSet* set = set_of(*request);
   const bool rejected = reject_update(*request, set);
-  if (!rejected && request->binds() && (set == nullptr || proof == Proof::authentication)) {
+  if (!rejected && request->binds() && (set == nullptr || proof.authenticates())) {
     assign(request, proof);
   } else if (set != nullptr) {
     if (!rejected) update(*request, proof, *set);
   } else {
     // The MAR has left this S-CSCF's name in the HSS.
-    if (proof == Proof::authentication) {
+    if (proof.authenticates()) {
       context_.tell_hss(request->impi, request->impu, AssignmentType::user_deregistration,
                         request->random("sar"));
     }
-    if (!rejected) request->incoming->respond(request->response(200, context_.config));
+    if (rejected) return;
+    sip::Draft response = request->response(200, context_.config);
+    User nobody{request->impi, request->random("user")};
+    if (proof.complete) proof.complete(nobody, response);
+    request->incoming->respond(response);
   }
 }
 
@@ -177,7 +120,7 @@ bool Registrar::reject_update(const RegisterRequest& request, const ImplicitSet*
 }
 
 // Step 6.
-void Registrar::assign(const Register& request, Proof proof) {
+void Registrar::assign(const Register& request, const Proof& proof) {
   const bool registered = set_of(*request) != nullptr;
   const diameter::Sar sar{
       request->impi, request->impu, context_.uri,
@@ -206,9 +149,11 @@ void Registrar::assign(const Register& request, Proof proof) {
       });
 }
 
-void Registrar::update(const RegisterRequest& request, Proof proof, ImplicitSet& set) {
+void Registrar::update(const RegisterRequest& request, const Proof& proof, ImplicitSet& set) {
   User& user = *context_.users.find(request.impi);
-  if (proof == Proof::authentication) {
+  // A user who has gone while the HSS was answering is made anew on this proof alone.
+  user.security = proof.security;
+  if (proof.authenticates()) {
     user.authenticated = context_.host.now();
     user.nonce = digest_of(request.credentials.get("nonce"));
     user.must_reauthenticate = false;
@@ -232,7 +177,7 @@ void Registrar::update(const RegisterRequest& request, Proof proof, ImplicitSet&
                                                                  request.contacts.end(), removes));
                    });
   // K.2.3.2.1 step 2.
-  if (proof == Proof::authentication && request.binds() && !binds_flow(request)) {
+  if (proof.authenticates() && request.binds() && !binds_flow(request)) {
     bindings_.end_if(user,
                      {ContactEvent::rejected,
                       {"K.2.3.2.1", "the user has authenticated with a new contact"},
@@ -243,7 +188,9 @@ void Registrar::update(const RegisterRequest& request, Proof proof, ImplicitSet&
   }
   // Steps 10 and 11 serve charging records and application servers, and so does step 14.
   // Step 13.
-  request.incoming->respond(success(request, set));
+  sip::Draft response = success(request, set);
+  if (proof.complete) proof.complete(user, response);
+  request.incoming->respond(response);
   if (request.all_contacts || !request.contacts.empty()) bindings_.publish(user);
 }
 

@@ -43,10 +43,9 @@ struct Scscf::Parts {
   bool on_cx_request(const diameter::Message& message);
 
   Context context;
-  AkaAuthenticator aka{context};
   Notifier notifier{context};
   Bindings bindings{context, notifier};
-  Registrar registrar{context, aka, bindings};
+  Registrar registrar{context, bindings};
 };
 
 void Scscf::Parts::on_request(const sip::Incoming& request) {
@@ -82,7 +81,9 @@ bool Scscf::Parts::on_cx_request(const diameter::Message& message) {
     context.hss.answer(message, diameter::Rta{diameter::kUserUnknown});
   } else {
     terminate_registration(bindings, *user, request);
-    if (context.users.find(request.user_name) == nullptr) aka.abandon(request.user_name);
+    if (context.users.find(request.user_name) == nullptr) {
+      registrar.authenticator().abandon(request.user_name);
+    }
     context.hss.answer(message, diameter::Rta{diameter::kSuccess});
   }
   return true;
@@ -110,7 +111,7 @@ bool Scscf::reauthenticate(std::string_view impi) {
 bool Scscf::deregister(std::string_view impi, bool may_return) {
   User* user = parts_->context.users.find(impi);
   if (user == nullptr) return false;
-  parts_->aka.abandon(std::string(impi));
+  parts_->registrar.authenticator().abandon(std::string(impi));
   deregister_user(parts_->bindings, *user, may_return);
   return true;
 }
@@ -132,7 +133,7 @@ void Scscf::restart() {
                               {"5.4.1.2.3A", "the S-CSCF restarted and lost its bindings"}});
     }
   }
-  parts_->aka.clear();
+  parts_->registrar.authenticator().clear();
   context.users.clear();
   context.sip.restart();
   context.connect_hss();
@@ -191,7 +192,7 @@ HeldView Scscf::held(const std::string& impi) const {
   const User* user = parts_->context.users.find(impi);
   return {.registration = user != nullptr,
           .subscription = user != nullptr && !user->subscriptions.empty(),
-          .challenge = parts_->aka.running(impi) != nullptr};
+          .challenge = parts_->registrar.authenticator().is_challenging(impi)};
 }
 
 }  // namespace imsreg::scscf

@@ -9,7 +9,9 @@
 #include "models/base/table.h"
 #include "models/diameter/profile.h"
 #include "models/host/host.h"
+#include "models/host/security.h"
 #include "models/regevent/reginfo.h"
+#include "models/scscf/credentials.h"
 #include "models/sip/dialog.h"
 
 // What the S-CSCF stores about registered users.
@@ -78,12 +80,18 @@ struct User {
   StoredText impi;
   Random random;
   Subject subject = Subject::none;
+  Security security = Security::aka;  // By which it last authenticated.
+  bool must_reauthenticate = false;
   Time authenticated{};
   std::uint64_t nonce = 0;  // Digest of the one that it then answered.
-  bool must_reauthenticate = false;
+  std::unique_ptr<Credentials> credentials;
   std::vector<ImplicitSet> sets;
   std::vector<Subscription> subscriptions;
 
+  Credentials& keep_credentials() {
+    if (!credentials) credentials = std::make_unique<Credentials>();
+    return *credentials;
+  }
   [[nodiscard]] ImplicitSet* find_set(std::string_view impu);
   // Whether `impu` is registered and not barred.
   [[nodiscard]] bool may_use(std::string_view impu) const;

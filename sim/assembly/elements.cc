@@ -97,8 +97,11 @@ void Elements::add_core(NodeId node) {
     case Role::hss:
       return hss_.push_back(build<hss::Hss>(node, scenario.hss[i].model, address,
                                             held_subscribers_.emplace_back(directory, node)));
-    case Role::ggsn:
-      return others_.push_back(build<ggsn::Ggsn>(node, scenario.ggsns[i].model, address));
+    case Role::ggsn: {
+      auto ggsn = build<ggsn::Ggsn>(node, scenario.ggsns[i].model, address);
+      bearers_.emplace(directory, fabric_.element_host(node), *ggsn);
+      return others_.push_back(std::move(ggsn));
+    }
     case Role::ue:
     case Role::nat:
     case Role::router:
@@ -157,6 +160,7 @@ void Elements::set_power(NodeId ue, bool on) {
   off_.resize(ues_.size());
   off_[ue.index] = !on;
   set_down(fabric_, ue, !on);
+  if (bearers_) bearers_->set(ue, on);
   if (on) return ues_[ue.index]->power_on();
   host.lose_power();
   ues_[ue.index]->power_off();
@@ -202,6 +206,7 @@ void Elements::change_address(NodeId node) {
   ElementHost& host = fabric_.element_host(node);
   const SubjectScope scope(host, subject_of(node));
   host.change_address();
+  if (bearers_) bearers_->set(node, true);
   ues_[node.index]->change_address(context_.directory.address(node));
 }
 
@@ -211,6 +216,7 @@ void Elements::apply_at_ue(const ScheduledEvent& event, NodeId node) {
   const std::string identity =
       expand_identity(event.identity, directory.group(node), directory.member(node).index);
   ue::Ue& ue = *ues_[node.index];
+  if (bearers_) bearers_->set(node, true);
   if (event.action == Action::register_) ue.register_identity(identity);
   if (event.action == Action::reregister) ue.reregister(identity);
   if (event.action == Action::deregister) ue.deregister(identity, event.all_contacts);

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "models/ue/ue.h"
+#include "sim/assembly/bearers.h"
 #include "sim/assembly/fabric.h"
 #include "sim/assembly/provisioning.h"
 #include "sim/assembly/subscriber_location.h"
@@ -76,6 +77,7 @@ class Elements {
   std::vector<std::unique_ptr<scscf::Scscf>> scscfs_;
   std::vector<std::unique_ptr<hss::Hss>> hss_;
   std::vector<std::unique_ptr<Element>> others_;  // Those that no event or observer asks.
+  std::optional<Bearers> bearers_;                // With a GGSN.
   std::vector<Pending> events_;
   std::vector<bool> off_;  // For each UE; empty until one loses its power.
 };

@@ -221,9 +221,10 @@ std::vector<Figure> list_summary_figures() {
   add("radio.connected_time", "Seconds spent connected, by all UEs.");
   add("radio.connected_fraction", "The share of the run spent connected, as a mean over UEs.");
   add("radio.mean_current", "In mA, as a mean over the run and over UEs.");
-  add("messages.sip", "SIP messages sent, counted at each hop.");
+  add("messages.sip", "SIP messages sent, counted at each hop. A group's are those for its UEs.");
   add("messages.diameter", "Diameter messages sent.");
   add("messages.retransmitted", "Messages sent that repeat an earlier one.");
+  add("messages.access", "Messages of any protocol that the UEs sent or received.");
   add("packets", "IP packets sent.");
   add("bytes", "The size of those packets, with all their headers.");
   add_traffic_figures(figures, "traffic.sent", "IP packets that left their sender.");
@@ -343,6 +344,8 @@ const Words& purpose_words() {
 
 const Words& step_words() {
   static const Words words{
+      {"address_bound"},
+      {"address_unbound"},
       {"association_ended"},
       {"association_made"},
       {"authenticated"},
@@ -481,7 +484,9 @@ const Words& method_words(Protocol protocol) {
             {"RTR"},
             {"RTA"},
             {"UDR"},
-            {"UDA"}},
+            {"UDA"},
+            {"ACR"},
+            {"ACA"}},
       Words{{"Binding"}, {"BindingSuccess"}, {"BindingError"}},
       Words{{"ping"}, {"pong"}},
       Words{},
@@ -533,7 +538,7 @@ const std::vector<std::string_view>& node_figures(FigureOwner owner) {
   static const std::array figures{
       figures_under({"ues", "registered", "reachable", "reachable_fraction", "registrations",
                      "keepalives", "flow_failures", "recovery", "requests", "calls", "radio",
-                     "traffic", "violations"}),
+                     "messages", "traffic", "violations"}),
       figures_under({"traffic", "nat_mappings"}),
       figures_under({"registered", "keepalives", "traffic", "sa_sets", "utilisation", "queue"}),
       figures_under({"registered", "traffic", "utilisation", "queue"}),

@@ -1,0 +1,52 @@
+#include "models/hss/bearers.h"
+
+#include <utility>
+
+namespace imsreg::hss {
+
+Bearers::Outcome Bearers::account(const diameter::Acr& request) {
+  using diameter::RecordType;
+  Outcome outcome{{diameter::kSuccess, request.type, request.number}};
+  const bool binds = request.type == RecordType::start || request.type == RecordType::interim;
+  if (request.imsi.empty() || (binds ? !request.address : request.type != RecordType::stop)) {
+    outcome.answer.result = diameter::kUnableToComply;
+    return outcome;
+  }
+  const auto known = bearers_.find(request.imsi);
+  if (known != bearers_.end()) {
+    if (binds && known->second.address == request.address) return outcome;
+    host_.report(Step{"address_unbound",
+                      {"TS 33.203 T.4", binds ? "the bearer has another address now"
+                                              : "the bearer has been deactivated"},
+                      known->second.address.text()});
+    outcome.unbound = std::move(known->second.lent_for);
+    bearers_.erase(known);
+  }
+  if (binds) {
+    bearers_[request.imsi].address = *request.address;
+    host_.report(
+        Step{"address_bound",
+             {"TS 33.203 T.4", "the GGSN has given this address to the subscriber's bearer"},
+             request.address->text()});
+  }
+  return outcome;
+}
+
+std::optional<net::Address> Bearers::lend(const std::string& impi) {
+  Bearer* bearer = find(impi);
+  if (bearer == nullptr) return std::nullopt;
+  bearer->lent_for = impi;
+  return bearer->address;
+}
+
+void Bearers::release(std::string_view impi) {
+  if (Bearer* bearer = find(impi)) bearer->lent_for.clear();
+}
+
+Bearers::Bearer* Bearers::find(std::string_view impi) {
+  if (bearers_.empty()) return nullptr;
+  const auto found = bearers_.find(std::string(impi.substr(0, impi.find('@'))));
+  return found != bearers_.end() ? &found->second : nullptr;
+}
+
+}  // namespace imsreg::hss

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <unordered_map>
+
+#include "models/diameter/gi.h"
+#include "models/host/host.h"
+
+namespace imsreg::hss {
+
+// The address that the GGSN has reported for each IMSI (TS 33.203 T.4). It is subscriber data, and
+// so outlasts a restart. With GIBA an IMPI is the IMSI at the domain.
+class Bearers {
+ public:
+  explicit Bearers(Host& host) : host_(host) {}
+
+  struct Outcome {
+    diameter::Aca answer;
+    std::string unbound;  // The IMPI, if a registration may rest on an address that has now gone.
+  };
+  Outcome account(const diameter::Acr& request);
+
+  // The address for an S-CSCF to authenticate the user by.
+  std::optional<net::Address> lend(const std::string& impi);
+  // The user is authenticating in another way, which does not depend on the address.
+  void release(std::string_view impi);
+
+ private:
+  struct Bearer {
+    net::Address address;
+    std::string lent_for;  // An IMPI, or empty.
+  };
+
+  Bearer* find(std::string_view impi);
+
+  Host& host_;
+  std::unordered_map<std::string, Bearer> bearers_;  // By IMSI.
+};
+
+}  // namespace imsreg::hss

@@ -1,0 +1,43 @@
+#include "models/scscf/giba_authenticator.h"
+
+#include "models/scscf/bearer_check.h"
+
+namespace imsreg::scscf {
+namespace {
+
+constexpr Cause kNotTheBearer{"D.5.1",
+                              "the address in the UE's Via is not that of the user's bearer"};
+
+}  // namespace
+
+// Steps 1 and 2 are read_register().
+void GibaAuthenticator::on_register(const Register& request) {
+  if (const User* user = context().users.find(request->impi)) {
+    // Step 4, with the address that is stored.
+    if (is_from_another_address(*user, request->message())) return refuse(*request, kNotTheBearer);
+    const Proof proof{Security::giba, Proof::Basis::protection};
+    if (registrar().answer_copy(*request, proof)) return;
+    if (!request->binds() ||
+        !(request->has_unknown_contact(*user) || reason_to_reauthenticate(*user))) {
+      return registrar().admit(request, proof);
+    }
+  }
+  // Step 3.
+  fetch(request, diameter::kGibaScheme,
+        [this, request](const diameter::AuthData& data) { verify(request, data); });
+}
+
+// Step 4. Steps 5 and 6 are the registrar's.
+void GibaAuthenticator::verify(const Register& request, const diameter::AuthData& data) {
+  if (!data.address) return refuse(*request, {"D.5.1", "the HSS sent no address for the user"});
+  if (!is_from_bearer(*data.address, request->message())) return refuse(*request, kNotTheBearer);
+  context().host.report(Step{"authenticated",
+                             {"D.5.1", "the address in the UE's Via is that of the user's bearer"},
+                             request->impi});
+  registrar().admit(request, {Security::giba, Proof::Basis::authentication,
+                              [address = *data.address](User& user, sip::Draft& /*response*/) {
+                                user.keep_credentials().address = address;
+                              }});
+}
+
+}  // namespace imsreg::scscf
