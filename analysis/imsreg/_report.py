@@ -51,6 +51,7 @@ _QUEUE_COLUMNS = {
     "rejected": "queue.rejected",
     "dropped": "queue.dropped",
 }
+_DELIVERY_TIMES = ("requests.delay", "calls.setup_delay")
 _DURATION_COLUMNS = ("count", "mean", "p50", "p95", "p99", "max", "open")
 
 
@@ -86,9 +87,18 @@ def _tables(summary: Mapping[str, Any]) -> Iterator[Line]:
     yield from listed(LEADING_FIGURES)
     yield from _node_table(_with_role(summary, "pcscf"), "received at", _LOAD_COLUMNS)
     yield from _queue_table(summary)
+    timed = ["recovery.notice", "recovery.mend", "registrations.latency"]
+    if values["requests.sent"]:
+        timed += _DELIVERY_TIMES
+        yield []
+        yield from listed(
+            name
+            for name in values
+            if name.startswith(("requests.", "calls.")) and not name.startswith(_DELIVERY_TIMES)
+        )
     durations = [
         [name, *(shown(values.get(f"{name}.{column}")) for column in _DURATION_COLUMNS)]
-        for name in ("recovery.notice", "recovery.mend", "registrations.latency")
+        for name in timed
     ]
     yield []
     yield from table(["seconds", *_DURATION_COLUMNS], durations, left=1)
@@ -142,6 +152,11 @@ def _headlines(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         f"{messages['sip']:,} SIP, {messages['diameter']:,} Diameter, "
         f"{messages['retransmitted']:,} retransmitted",
     )
+    if summary["requests"]["sent"]:
+        yield "Requests", counts("requests")
+    if summary["calls"]["attempted"]:
+        delay = summary["calls"]["setup_delay"]["mean"]
+        yield "Calls", counts("calls") + (f", set up in {seconds(delay)}" if delay else "")
     if summary["keepalives"]["sent"]:
         yield "Keep-alives", counts("keepalives")
     if drops := [f"{count:,} {reason}" for reason, count in summary["drops"].items() if count]:

@@ -38,11 +38,10 @@ void ClientTransactions::receive_for_invite(Transaction& invite, const Message& 
     return;
   }
   if (invite.state == State::accepted && !response.is_success()) return;
-  const OnFinal on_response = invite.on_final;  // It may end the transaction.
+  OnFinal on_response = std::exchange(invite.on_final, nullptr);  // It may end the transaction.
   invite.repeat.stop();
   if (failure) {
     invite.state = State::completed;
-    invite.on_final = nullptr;
     invite.request = companion_of(invite.request, &response);
     send_ack(invite, false);
     if (invite.hop.carrier == Carrier::tcp) {  // Timer D is zero.
@@ -62,6 +61,8 @@ void ClientTransactions::receive_for_invite(Transaction& invite, const Message& 
     if (invite.cancelled) send_cancel(invite);
   }
   on_response(&response);
+  const auto* still = failure ? nullptr : transactions_.find(branch);
+  if (still != nullptr) (*still)->on_final = std::move(on_response);
 }
 
 void ClientTransactions::send_ack(Transaction& invite, bool again) {

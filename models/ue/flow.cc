@@ -5,15 +5,11 @@
 
 #include "models/base/spread.h"
 #include "models/stun/stun.h"
+#include "models/ue/headers.h"
 #include "models/ue/mechanisms.h"
 
 namespace imsreg::ue {
 namespace {
-
-std::string_view access_network_info(Access access) {
-  return access == Access::cellular ? "3GPP-E-UTRAN-FDD;utran-cell-id-3gpp=0010100010000001"
-                                    : "ADSL";
-}
 
 // Flow n starts at the nth P-CSCF and falls back to those that no other flow starts at.
 std::uint16_t first_pcscf(const Config& config, std::uint32_t flow) {
@@ -61,25 +57,14 @@ void Flow::send_register(sip::Draft request, Channel channel, std::string_view v
   start(request, departure, std::move(on_final));
 }
 
-void Flow::send(sip::Draft request, sip::ClientTransactions::OnFinal on_final) {
-  const Departure departure = prepare(request);
-  hold(departure.hop);
-  start(request, departure,
-        [this, channel = departure.hop.set,
-         next = std::move(on_final)](const sip::Message* response) {
-          mechanism().release(channel);
-          next(response);
-        });
-}
-
 Flow::Departure Flow::prepare(sip::Draft& request) {
-  mechanism().add_security_headers(request);
+  if (request.method() != "ACK") mechanism().add_security_headers(request);
   return depart(request, kOtherHop, mechanism().in_use().value_or(kInClear), ";rport");
 }
 
 Flow::Departure Flow::depart(sip::Draft& request, std::uint64_t kind, Channel channel,
                              std::string_view via_params) {
-  request.add(sip::Header::p_access_network_info, access_network_info(device_.config.access));
+  if (request.method() != "ACK") add_access_network_info(request, device_);
   const Ends ends = mechanism().ends(channel);
   Departure departure{{.remote = ends.pcscf,
                        .timers = &device_.timers(),

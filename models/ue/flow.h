@@ -64,16 +64,11 @@ class Flow final : private sip::Transport {
   }
   [[nodiscard]] bool is_behind_nat() const { return ends().seen.address != device_.member.address; }
 
-  // Both add the Via, P-Access-Network-Info and any padding; send() also what the mechanism asks
-  // for. Its callback is called once.
+  // Adds the Via, P-Access-Network-Info and any padding.
   void send_register(sip::Draft request, Channel channel, std::string_view via_params,
                      sip::ClientTransactions::OnFinal on_final);
-  void send(sip::Draft request, sip::ClientTransactions::OnFinal on_final);
-  // The parts of send(), for a request with more responses than one, or none. Between hold() and
-  // release() its channel outlives a changeover.
+  // Any other request gets the last two, and what the mechanism asks for.
   Departure prepare(sip::Draft& request);
-  void hold(const sip::Hop& hop) { mechanism().hold(hop.set); }
-  void release(const sip::Hop& hop) { mechanism().release(hop.set); }
   sip::Transactions& transactions() { return transactions_; }
 
   // Over the channel in use, which must exist.

@@ -1,6 +1,7 @@
 #include "models/ue/headers.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "models/base/text.h"
 #include "models/ipsec/sec_agree.h"
@@ -28,6 +29,14 @@ std::string instance(const Device& device) {
   return cat(";+sip.instance=\"<urn:uuid:", text, ">\"");
 }
 
+// RFC 3261 25.1: up to three decimals.
+std::string q_text(double q) {
+  const auto thousandths = std::lround(q * 1000);
+  std::string text = cat(thousandths / 1000, '.', cat(1000 + thousandths % 1000).substr(1));
+  while (text.size() > 3 && text.back() == '0') text.pop_back();
+  return text;
+}
+
 }  // namespace
 
 // K.2.1.2.2 d) and K.2.1.2.4 d).
@@ -38,6 +47,7 @@ std::string registered_contact(const Device& device, const Ends& ends) {
 std::string register_contact(const Device& device, std::string_view uri, std::uint32_t reg_id) {
   std::string contact = cat('<', uri, '>');
   if (reg_id != 0) append_text(contact, instance(device), ";reg-id=", reg_id);
+  if (const auto q = device.config.q) append_text(contact, ";q=", q_text(*q));
   return contact;
 }
 
@@ -49,6 +59,19 @@ std::string dialog_contact(const Device& device, const Ends& ends, bool outbound
 
 std::string first_route(const Ends& ends) {
   return cat("<sip:", ends.pcscf.text(), ends.tls ? ";transport=tls" : "", ";lr>");
+}
+
+void add_access_network_info(sip::Draft& message, const Device& device) {
+  const bool cellular = device.config.access == Access::cellular;
+  message.add(sip::Header::p_access_network_info,
+              cellular ? "3GPP-E-UTRAN-FDD;utran-cell-id-3gpp=0010100010000001" : "ADSL");
+}
+
+// RFC 3325 8.
+std::string_view sender_of(const sip::Message& request) {
+  const bool asserted = request.has(sip::Header::p_asserted_identity);
+  return sip::uri_of(
+      request.first(asserted ? sip::Header::p_asserted_identity : sip::Header::from));
 }
 
 void add_sec_agree(sip::Draft& request, std::string_view verify) {

@@ -22,6 +22,11 @@ std::string dialog_contact(const Device& device, const Ends& ends, bool outbound
 // The P-CSCF's entry in a preloaded Route (5.1.2A.1).
 std::string first_route(const Ends& ends);
 
+// 5.1.2A: every request but ACK and CANCEL has one, and so have the responses in a call.
+void add_access_network_info(sip::Draft& message, const Device& device);
+// The identity to show for a request: the asserted one, or else From.
+std::string_view sender_of(const sip::Message& request);
+
 // RFC 3329 2.3.1: the option tags, and Security-Verify unless `verify` is empty.
 void add_sec_agree(sip::Draft& request, std::string_view verify);
 // Whether a 401's Security-Server names `tls`.

@@ -17,11 +17,19 @@ void Session::Leg::on_request(sip::Request& request) {
 }
 
 // The subscription moves to another flow, once it is clear which are left.
-void Session::Leg::on_registration_ended(const Cause& /*cause*/) {
-  requests.forget_dialogs();
+void Session::Leg::on_registration_ended(const Cause& cause) {
+  requests.forget_dialogs(cause);
   if (session_.device_.config.flows == 1) return;
   session_.resubscribe_.start(session_.device_.host, Duration::zero(),
                               [this] { session_.ensure_subscribed(); });
+}
+
+// K.2.1.2.8.
+void Session::Leg::on_rejected(const Identity& identity) {
+  if (!requests.has_conversations()) return;
+  const Cause cause{"K.2.1.2.8", "the network has rejected the identity that the call is for"};
+  requests.conversations().release(identity.uri, cause);
+  requests.conversations().release(identity.default_uri, cause);
 }
 
 bool Session::Leg::any_other(FunctionRef<bool(const Registration&)> test) const {

@@ -31,6 +31,7 @@ class Session {
     void on_channel_expired(Channel channel) override { registration.on_channel_expired(channel); }
     void on_registered() override { session_.ensure_subscribed(); }
     void on_registration_ended(const Cause& cause) override;
+    void on_rejected(const Identity& identity) override;
     void on_idle() override { session_.advance(); }
     bool any_other(FunctionRef<bool(const Registration&)> test) const override;
 

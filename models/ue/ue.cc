@@ -110,6 +110,10 @@ void Ue::reregister(std::string_view identity) {
 }
 
 void Ue::deregister(std::string_view identity, bool all_contacts) {
+  for_conversations([&](Conversations& each) {
+    return each.hang_up(identity,
+                        {"5.1.1.6", "calls are released before their identity is deregistered"});
+  });
   const Session::Leg* sender = all_contacts ? session_->registered_leg() : nullptr;
   for (auto& leg : session_->legs()) {
     if (sender == nullptr || &leg == sender) {
@@ -121,14 +125,38 @@ void Ue::deregister(std::string_view identity, bool all_contacts) {
   session_->advance();
 }
 
-void Ue::fetch_bindings() {
+Session::Leg& Ue::main_leg() {
   Session::Leg* leg = session_->registered_leg();
-  (leg != nullptr ? *leg : session_->legs().front()).registration.fetch_bindings();
+  return leg != nullptr ? *leg : session_->legs().front();
 }
 
-void Ue::ping() {
-  Session::Leg* leg = session_->registered_leg();
-  (leg != nullptr ? *leg : session_->legs().front()).requests.ping();
+void Ue::fetch_bindings() { main_leg().registration.fetch_bindings(); }
+
+void Ue::ping() { main_leg().requests.ping(); }
+
+void Ue::send_message(const Order& order) {
+  main_leg().requests.conversations().send_message(order);
+}
+
+void Ue::call(const Order& order) { main_leg().requests.conversations().place_call(order); }
+
+bool Ue::for_conversations(FunctionRef<bool(Conversations&)> act) {
+  bool any = false;
+  for (auto& leg : session_->legs()) {
+    if (leg.requests.has_conversations() && act(leg.requests.conversations())) any = true;
+  }
+  return any;
+}
+
+void Ue::reinvite(MediaChange change) {
+  if (for_conversations([&](Conversations& each) { return each.reinvite(change); })) return;
+  device_.host.report(Step{"ignored", {"RFC 3261 14.1", "the UE has no call"}});
+}
+
+void Ue::hang_up() {
+  const Cause cause{"RFC 3261 15", "the user hangs up"};
+  if (for_conversations([&](Conversations& each) { return each.hang_up({}, cause); })) return;
+  device_.host.report(Step{"ignored", {"RFC 3261 15", "the UE has no call"}});
 }
 
 bool Ue::registered() const { return session_->registered_leg() != nullptr; }

@@ -33,6 +33,11 @@ class Ue final : public Element {
   void deregister(std::string_view identity, bool all_contacts);
   void fetch_bindings();
   void ping();
+  void send_message(const Order& order);
+  void call(const Order& order);
+  // These two act on each of its calls.
+  void reinvite(MediaChange change);
+  void hang_up();
   // The host has already given the node this address, and dropped its streams without a word.
   void change_address(const net::Address& address);
 
@@ -47,6 +52,11 @@ class Ue final : public Element {
   [[nodiscard]] HeldView held() const;
 
  private:
+  // The first that is registered, or else the first.
+  Session::Leg& main_leg();
+  // Whether `act` said so for any flow that has had a message or call.
+  bool for_conversations(FunctionRef<bool(Conversations&)> act);
+
   Device device_;
   Timer start_;
   // Made afresh at a restart. Looking up an SA does not change it.

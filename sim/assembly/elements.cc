@@ -15,6 +15,7 @@
 #include "models/scscf/scscf.h"
 #include "models/slf/slf.h"
 #include "models/ue/ue.h"
+#include "sim/assembly/call_plan.h"
 #include "sim/topology/address_plan.h"
 
 namespace imsreg::sim {
@@ -127,6 +128,7 @@ std::uint64_t Elements::registered() const {
 }
 
 void Elements::begin(const ScheduledEvent& event, Pending& pending) {
+  if (event.per_hour) return take_turns(event, pending);
   const NodeRange nodes = context_.directory.find(event.node).value();
   if (event.over == Duration::zero()) {
     for (std::uint32_t i = 0; i < nodes.count; ++i) apply(event, nodes[i]);
@@ -144,8 +146,15 @@ void Elements::take_turns(const ScheduledEvent& event, Pending& pending) {
   for (; !turns.empty() && turns.back().first <= context_.now(); turns.pop_back()) {
     apply(event, turns.back().second);
   }
-  if (turns.empty()) return turns.shrink_to_fit();
-  pending.timer.start(fabric_.host(kHss), turns.back().first - context_.now(),
+  const Time now = context_.now();
+  if (turns.empty() && event.per_hour && pending.planned_until <= now) {
+    context_.work(Pacer::kEvent);
+    pending.planned_until = add_arrivals(context_.directory, event, now, turns);
+    std::sort(turns.begin(), turns.end(), std::greater<>());
+  }
+  if (turns.empty() && pending.planned_until <= now) return turns.shrink_to_fit();
+  pending.timer.start(fabric_.host(kHss),
+                      (turns.empty() ? pending.planned_until : turns.back().first) - now,
                       [this, &event, &pending] { take_turns(event, pending); });
 }
 
@@ -222,6 +231,12 @@ void Elements::apply_at_ue(const ScheduledEvent& event, NodeId node) {
   if (event.action == Action::deregister) ue.deregister(identity, event.all_contacts);
   if (event.action == Action::fetch_bindings) ue.fetch_bindings();
   if (event.action == Action::ping) ue.ping();
+  if (event.action == Action::reinvite) ue.reinvite(event.media);
+  if (event.action == Action::hang_up) ue.hang_up();
+  if (!has_target(event.action)) return;
+  const ue::Order order = make_order(directory, event, node, context_.now());
+  if (event.action == Action::message) ue.send_message(order);
+  if (event.action == Action::call) ue.call(order);
 }
 
 void Elements::apply_in_network(const ScheduledEvent& event, NodeId ue) {

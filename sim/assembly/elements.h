@@ -54,7 +54,8 @@ class Elements {
   // An entry of the scenario's events.
   struct Pending {
     Timer timer;
-    std::vector<std::pair<Time, NodeId>> turns;  // With `over`: those yet to act, the next last.
+    std::vector<std::pair<Time, NodeId>> turns;  // Those yet to act, the next last.
+    Time planned_until{};                        // With `per_hour`: how far `turns` reaches.
   };
 
   void begin(const ScheduledEvent& event, Pending& pending);

@@ -18,6 +18,12 @@ void Symptoms::see(const Fields& fields, const Directory& directory) {
     if (fields.text("state") == "failed") troubles.insert("flow_failed");
   } else if (fields.event == "reachability") {
     if (fields.text("state") == "unreachable") troubles.insert("unreachable");
+  } else if (fields.event == "call") {
+    const std::string_view state = fields.text("state");
+    if (state == "dropped") troubles.insert("call_dropped");
+    if (state == "failed" && fields.text("direction") == "outgoing") troubles.insert("call_failed");
+  } else if (fields.event == "message") {
+    if (fields.text("state") == "failed") troubles.insert("message_failed");
   } else if (fields.event == "drop") {
     for (const std::string_view reason : {"no_sa", "wrong_sa"}) {
       if (fields.text("reason") == reason) troubles.insert(reason);

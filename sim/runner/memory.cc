@@ -62,6 +62,7 @@ bool concerns(const ScheduledEvent& event, const Scenario& scenario, const UeGro
 double share_registering_within(const Scenario& scenario, const UeGroup& group, Duration window) {
   double share = group.count < 1000 ? 1 : busiest_share(group.start, window);
   for (const ScheduledEvent& event : scenario.events) {
+    if (event.per_hour) continue;
     if (!concerns(event, scenario, group)) continue;
     share = std::max(share, to_seconds(window) / to_seconds(std::max(event.over, window)));
   }

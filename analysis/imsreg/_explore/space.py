@@ -159,6 +159,9 @@ def _cut_at_the_end(document: Document) -> Document:
         if fault["until"] is None or nanoseconds(fault["until"]) > end:
             fault["until"] = duration_text(end)
     events = [event for event in document["events"] if nanoseconds(event["at"]) <= end]
+    for event in events:
+        if event.get("per_hour") and (event["until"] is None or nanoseconds(event["until"]) > end):
+            event["until"] = duration_text(end)
     return document | {"faults": faults, "events": events}
 
 

@@ -13,6 +13,12 @@ TROUBLES: dict[str, tuple[str, dict[str, str]]] = {
     "flow_failed": ("a flow fails", {"event": "flow", "state": "failed"}),
     "ping_failed": ("a ping goes unanswered", {"event": "step", "step": "ping_failed"}),
     "probe_failed": ("a probe goes unanswered", {"event": "step", "step": "probe_failed"}),
+    "call_failed": (
+        "a call goes unanswered",
+        {"event": "call", "state": "failed", "direction": "outgoing"},
+    ),
+    "call_dropped": ("a call is dropped", {"event": "call", "state": "dropped"}),
+    "message_failed": ("a message is not accepted", {"event": "message", "state": "failed"}),
     "no_sa": ("a message finds no SA", {"event": "drop", "reason": "no_sa"}),
     "wrong_sa": ("a message comes over the wrong SA", {"event": "drop", "reason": "wrong_sa"}),
     "unreachable": (
