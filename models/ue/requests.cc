@@ -144,8 +144,9 @@ void Requests::subscribe() {
 
 void Requests::ping() {
   const Identity* identity = registration_.first_registered();
-  std::string_view routes = registration_.service_route();
-  const auto scscf = sip::parse_uri(sip::uri_of(sip::take_item(routes, ',')));
+  // IBCFs come before it. If one hides the S-CSCF, the host is the home domain.
+  const auto routes = sip::split(registration_.service_route(), ',');
+  const auto scscf = sip::parse_uri(routes.empty() ? "" : sip::uri_of(routes.back()));
   if (identity == nullptr || !flow_.can_send() || !scscf) {
     device_.host.report(
         Step{"ignored", {flow_.mechanism().causes().clause, "the UE is not registered"}});
