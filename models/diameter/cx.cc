@@ -244,6 +244,8 @@ std::optional<AvpId> missing_avp(const Message& request) {
       return first_missing(avps, {kUserName, kPublicIdentity, kVisitedNetworkIdentifier});
     case Command::server_assignment:
       return first_missing(avps, {kServerName, kServerAssignmentType, kUserDataAlreadyAvailable});
+    case Command::location_info:
+      return first_missing(avps, {kPublicIdentity});
     case Command::multimedia_auth:
       return first_missing(
           avps, {kUserName, kPublicIdentity, kSipAuthDataItem, kSipNumberAuthItems, kServerName});

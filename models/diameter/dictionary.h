@@ -80,6 +80,7 @@ inline constexpr AvpId kUserAuthorizationType{623, kVendor3gpp};
 inline constexpr AvpId kUserDataAlreadyAvailable{624, kVendor3gpp};
 inline constexpr AvpId kConfidentialityKey{625, kVendor3gpp};
 inline constexpr AvpId kIntegrityKey{626, kVendor3gpp};
+inline constexpr AvpId kWildcardedPublicIdentity{634, kVendor3gpp, false};
 inline constexpr AvpId kSipDigestAuthenticate{635, kVendor3gpp, false};
 
 }  // namespace avp
@@ -108,6 +109,7 @@ inline constexpr Result kUnableToComply{5012};
 // TS 29.229 6.2.
 inline constexpr Result kFirstRegistration{2001, true};
 inline constexpr Result kSubsequentRegistration{2002, true};
+inline constexpr Result kUnregisteredService{2003, true};
 inline constexpr Result kServerNameNotStored{2004, true};
 inline constexpr Result kUserUnknown{5001, true};
 inline constexpr Result kIdentitiesDontMatch{5002, true};

@@ -61,6 +61,8 @@ std::string_view name(Command command, bool request) {
       return request ? "UAR" : "UAA";
     case Command::server_assignment:
       return request ? "SAR" : "SAA";
+    case Command::location_info:
+      return request ? "LIR" : "LIA";
     case Command::multimedia_auth:
       return request ? "MAR" : "MAA";
     case Command::registration_termination:

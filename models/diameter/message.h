@@ -22,6 +22,7 @@ enum class Command : std::uint32_t {
   disconnect_peer = 282,
   user_authorization = 300,
   server_assignment = 301,
+  location_info = 302,
   multimedia_auth = 303,
   registration_termination = 304,
   user_data = 306,

@@ -21,6 +21,7 @@ std::string write_profile(const Profile& profile) {
     node.append_child("Extension").append_child("Extension").append_child("DisplayName").text() =
         std::string(identity.display_name).c_str();
   }
+  write_filter_criteria(service, profile.filter_criteria);
   return xml_text(document, "", pugi::format_raw);
 }
 
@@ -42,6 +43,7 @@ std::optional<Profile> parse_profile(std::string_view xml) {
           {uri, node.child("Extension").child("Extension").child_value("DisplayName"),
            barring == "1" || barring == "true"});
     }
+    read_filter_criteria(service, profile.filter_criteria);
   }
   if (profile.private_identity.empty() || profile.identities.empty()) return std::nullopt;
   return profile;

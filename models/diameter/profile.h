@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "models/base/stored_text.h"
+#include "models/diameter/filter_criteria.h"
 
 // The XML document in User-Data (TS 29.228 annex E).
 namespace imsreg::diameter {
@@ -22,6 +23,7 @@ struct ProfileIdentity {
 struct Profile {
   std::string private_identity;
   std::vector<ProfileIdentity> identities;  // Of all service profiles, in order. Never empty.
+  FilterCriteria filter_criteria;           // Likewise of all, by priority.
 
   bool operator==(const Profile&) const = default;
 };

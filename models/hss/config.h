@@ -7,6 +7,7 @@
 
 #include "models/aka/usim.h"
 #include "models/base/time.h"
+#include "models/diameter/filter_criteria.h"
 #include "models/host/security.h"
 
 namespace imsreg::hss {
@@ -16,6 +17,7 @@ struct PublicIdentity {
   std::string display_name;
   bool barred = false;
   std::uint32_t implicit_set = 1;  // Identities with the same number register together.
+  bool shared = false;             // Other subscribers may have it too.
 };
 
 // One subscriber, as provisioned.
@@ -32,8 +34,19 @@ struct Subscription {
   std::vector<PublicIdentity> identities;
   std::vector<std::uint32_t> mandatory_capabilities;
   std::vector<std::uint32_t> optional_capabilities;
+  const diameter::FilterCriteria* filter_criteria = nullptr;  // Null for none.
   const std::vector<std::string>* visited_networks =
       nullptr;  // Null if the user may roam anywhere.
+};
+
+// Whose a public identity is.
+struct Owners {
+  std::string identity;            // As provisioned, and so perhaps wildcarded.
+  std::vector<std::string> impis;  // Several if it is shared.
+  // For a public service identity: the SIP URI of its application server, and whether requests go
+  // there without an S-CSCF.
+  std::string server;
+  bool direct = false;
 };
 
 // The provisioned subscribers. They are looked up, not listed, so that a population need not be
@@ -42,6 +55,8 @@ class Subscribers {
  public:
   virtual ~Subscribers() = default;
   [[nodiscard]] virtual std::optional<Subscription> find(std::string_view impi) const = 0;
+  // `impu` is in canonical form.
+  [[nodiscard]] virtual Owners owners(std::string_view /*impu*/) const { return {}; }
 };
 
 struct Config {

@@ -88,6 +88,9 @@ diameter::Uaa CxServer::authorise(const diameter::Uar& request) const {
       return {diameter::kSuccess, {}, capabilities(*subscription)};
     case AuthorizationType::registration:
       if (assigned) return {diameter::kSubsequentRegistration, record->server->first};
+      if (std::string server = server_of_sharers(*subscription); !server.empty()) {
+        return {diameter::kSubsequentRegistration, std::move(server)};
+      }
       return {diameter::kFirstRegistration, {}, capabilities(*subscription)};
     case AuthorizationType::de_registration:
       if (assigned && (record->is_registered(*set) || record->pending == set)) {
@@ -201,6 +204,9 @@ void CxServer::cancel_old_server(Record& record, const diameter::Mar& request,
 diameter::Saa CxServer::assign(const diameter::Sar& request, std::string_view origin) {
   constexpr std::string_view kClause = "TS 29.228 6.1.2.1";
   const std::string& impi = request.user_name;
+  if (impi.empty() && request.type == AssignmentType::unregistered_user) {
+    return assign_unregistered(request);
+  }
   const auto subscription = subscribers_.find(impi);
   if (!subscription) return {refuse(diameter::kUserUnknown, {kClause, kUnknownUser}, impi)};
   const auto set = set_of(*subscription, request.public_identity);
@@ -236,14 +242,14 @@ diameter::Saa CxServer::assign(const diameter::Sar& request, std::string_view or
       break;
     default:
       return {refuse(diameter::kErrorInAssignmentType,
-                     {"TS 29.228 8.1.3", "this HSS serves registered users only"}, impi)};
+                     {"TS 29.228 8.1.3", "this HSS takes no such assignment"}, impi)};
   }
   if (record.pending == set) record.pending.reset();
   record.release_server_if_idle();
   return answer;
 }
 
-// TS 29.228 6.6. No charging function is simulated; the names only fill the headers.
+// TS 29.228 6.6.
 diameter::Saa CxServer::download(const diameter::Sar& request, const Subscription& subscription,
                                  std::uint32_t set) const {
   diameter::Profile profile{request.user_name};
@@ -251,10 +257,16 @@ diameter::Saa CxServer::download(const diameter::Sar& request, const Subscriptio
     if (identity.implicit_set != set) continue;
     profile.identities.push_back({identity.uri, identity.display_name, identity.barred});
   }
-  return {diameter::kSuccess,
-          request.user_name,
-          diameter::write_profile(profile),
-          {cat("aaa://ocf.", config_.domain), cat("aaa://cdf.", config_.domain)}};
+  if (subscription.filter_criteria != nullptr) {
+    profile.filter_criteria = *subscription.filter_criteria;
+  }
+  return {diameter::kSuccess, request.user_name, diameter::write_profile(profile),
+          charging_functions()};
+}
+
+// No charging function is simulated; the names only fill the headers.
+diameter::ChargingInformation CxServer::charging_functions() const {
+  return {cat("aaa://ocf.", config_.domain), cat("aaa://cdf.", config_.domain)};
 }
 
 // TS 29.228 6.1.3.1.

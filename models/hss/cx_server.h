@@ -10,6 +10,7 @@
 #include "models/base/stored_text.h"
 #include "models/base/table.h"
 #include "models/diameter/cx.h"
+#include "models/diameter/location.h"
 #include "models/host/host.h"
 #include "models/hss/bearers.h"
 #include "models/hss/vectors.h"
@@ -28,6 +29,7 @@ class CxServer {
   diameter::Maa authenticate(const diameter::Mar& request, std::string_view origin);
   diameter::Saa assign(const diameter::Sar& request, std::string_view origin);
   diameter::Aca account(const diameter::Acr& request);
+  [[nodiscard]] diameter::Lia locate(const diameter::Lir& request) const;
   bool deregister(std::string_view impi, bool may_return);
 
   void restart();
@@ -66,6 +68,9 @@ class CxServer {
   void terminate(Record& record, const diameter::Rtr& request);
   [[nodiscard]] diameter::Saa download(const diameter::Sar& request,
                                        const Subscription& subscription, std::uint32_t set) const;
+  [[nodiscard]] diameter::ChargingInformation charging_functions() const;
+  [[nodiscard]] diameter::Saa assign_unregistered(const diameter::Sar& request) const;
+  [[nodiscard]] std::string server_of_sharers(const Subscription& subscription) const;
   diameter::Result refuse(diameter::Result result, const Cause& cause, std::string_view impi) const;
 
   Host& host_;

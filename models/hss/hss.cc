@@ -71,6 +71,9 @@ bool Hss::on_request(diameter::Peer& peer, const diameter::Message& request) {
     case Command::multimedia_auth:
       peer.answer(request, server_.authenticate(diameter::read<diameter::Mar>(avps), peer.name()));
       return true;
+    case Command::location_info:
+      peer.answer(request, server_.locate(diameter::read<diameter::Lir>(avps)));
+      return true;
     case Command::server_assignment:
       peer.answer(request, server_.assign(diameter::read<diameter::Sar>(avps), peer.name()));
       return true;

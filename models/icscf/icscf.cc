@@ -105,10 +105,10 @@ void Icscf::on_datagram(const net::Datagram& datagram) {
 
 void Icscf::on_request(const sip::Incoming& request, const net::Address& source) {
   const sip::Message& message = request->message();
-  if (message.method() != "REGISTER") {
-    request->reject(501, {"RFC 3261 21.5.2", "this I-CSCF routes nothing but REGISTER"});
-  } else if (!is_trusted(message, source)) {
-    request->reject(403, {"5.3.1.2", "the REGISTER does not come from a trusted network"});
+  if (!is_trusted(message, source)) {
+    request->reject(403, {"5.3.1.2", "the request does not come from a trusted network"});
+  } else if (message.method() != "REGISTER") {
+    locate(request);
   } else if (!iequals(host_of(message.request_uri()), config_.domain) &&
              !sip_.is_own(message.request_uri())) {
     request->reject(404, {"RFC 3261 21.4.5", "the REGISTER is for another domain"});

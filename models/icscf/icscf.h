@@ -3,13 +3,15 @@
 #include <memory>
 
 #include "models/diameter/cx_client.h"
+#include "models/diameter/location.h"
 #include "models/host/element.h"
 #include "models/icscf/config.h"
 #include "models/sip/core_stack.h"
 
 namespace imsreg::icscf {
 
-// The home network's entry point: it finds the S-CSCF for each REGISTER (5.3.1).
+// The home network's entry point: it finds the S-CSCF for each REGISTER (5.3.1), and the
+// server of the identity that any other request is for (5.3.2).
 class Icscf : public Element {
  public:
   Icscf(Host& host, const Config& config, net::Address address);
@@ -34,6 +36,10 @@ class Icscf : public Element {
   void forward(const Shared& attempt, std::string_view server_name,
                const diameter::Capabilities& capabilities);
   void on_failure(const Shared& attempt);
+
+  // In location.cc.
+  void locate(const sip::Incoming& request);
+  void on_lia(const sip::Incoming& request, sip::Draft copy, const diameter::Lia* answer);
 
   Host& host_;
   const Config& config_;

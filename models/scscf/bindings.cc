@@ -4,6 +4,7 @@
 
 #include "models/base/text.h"
 #include "models/host/timer_names.h"
+#include "models/scscf/third_party.h"
 
 namespace imsreg::scscf {
 namespace {
@@ -37,13 +38,22 @@ ImplicitSet* Bindings::add_set(const RegisterRequest& request, const diameter::S
     set.identities.push_back(std::move(identity));
   }
   if (set.find(request.impu) == nullptr || set.default_identity().empty()) return nullptr;
-  set.charging_addresses = *charging_addresses_.insert(charging_addresses(answer.charging)).first;
+  set.charging_addresses = share(answer.charging);
+  set.filter_criteria = share(std::move(profile->filter_criteria));
 
   User* user = context_.users.find(request.impi);
   if (user == nullptr)
     user = &context_.users.add(request.impi, request.random("user"), context_.host.subject());
   for (const auto& identity : set.identities) context_.users.by_identity.add(identity.uri, *user);
   return &user->sets.emplace_back(std::move(set));
+}
+
+std::string_view Bindings::share(const diameter::ChargingInformation& charging) {
+  return *charging_addresses_.insert(charging_addresses(charging)).first;
+}
+
+const diameter::FilterCriteria* Bindings::share(diameter::FilterCriteria criteria) {
+  return criteria.empty() ? nullptr : &*filter_criteria_.insert(std::move(criteria)).first;
 }
 
 // RFC 3261 10.3 step 7.
@@ -130,7 +140,19 @@ void Bindings::report_registered(const ImplicitSet& set, const Cause& cause) {
 }
 
 void Bindings::publish(User& user) {
+  for (const ImplicitSet& set : user.sets) {
+    if (set.is_registered() || dialogs_.empty()) continue;
+    dialogs_.release_all(user.impi, &set, {"5.4.1.5", "the user is no longer registered"});
+  }
   notifier_.notify_all(user);
+  for (const ImplicitSet& set : user.sets) {
+    if (set.filter_criteria == nullptr || set.is_registered()) continue;
+    // The registrar tells them of the user's own deregistration.
+    const auto by_user = [](const Binding& one) { return one.event == ContactEvent::unregistered; };
+    if (std::none_of(set.bindings.begin(), set.bindings.end(), by_user)) {
+      register_at_servers(context_, *this, user, set, nullptr);
+    }
+  }
   sweep(user);
 }
 

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "models/scscf/context.h"
+#include "models/scscf/dialogs.h"
 #include "models/scscf/notifier.h"
 #include "models/scscf/register_request.h"
 
@@ -21,11 +22,16 @@ struct Ending {
 // Every change to the bindings. One or more changes to a user are followed by publish().
 class Bindings {
  public:
-  Bindings(Context& context, Notifier& notifier) : context_(context), notifier_(notifier) {}
+  Bindings(Context& context, Notifier& notifier, Dialogs& dialogs)
+      : context_(context), notifier_(notifier), dialogs_(dialogs) {}
 
   // The set in the answer to a request's SAR, which the caller has to bind at once. Null unless
   // the profile has the request's identity, and one that is not barred.
   ImplicitSet* add_set(const RegisterRequest& request, const diameter::Saa& answer);
+
+  // The one copy of what many users have alike. It lasts as long as the S-CSCF.
+  std::string_view share(const diameter::ChargingInformation& charging);
+  const diameter::FilterCriteria* share(diameter::FilterCriteria criteria);
 
   // Adds or refreshes a binding.
   void bind(User& user, ImplicitSet& set, const RegisterRequest& request,
@@ -46,9 +52,10 @@ class Bindings {
     return any;
   }
 
-  // Notifies the subscribers and frees what has ended, which may be the user.
+  // Releases the calls of each set that has ended, notifies the subscribers and the application
+  // servers, and frees what has ended, which may be the user.
   void publish(User& user);
-  // The same, without a word to the subscribers.
+  // Only frees it: the user has moved to another S-CSCF.
   void forget(User& user);
 
  private:
@@ -59,7 +66,9 @@ class Bindings {
 
   Context& context_;
   Notifier& notifier_;
+  Dialogs& dialogs_;
   std::set<std::string> charging_addresses_;  // Few, and shared by many users.
+  std::set<diameter::FilterCriteria> filter_criteria_;
 };
 
 }  // namespace imsreg::scscf

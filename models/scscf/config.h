@@ -10,6 +10,12 @@
 
 namespace imsreg::scscf {
 
+// In both, {n} may stand for the same digits.
+struct EnumRecord {
+  std::string number;  // A tel URI.
+  std::string uri;
+};
+
 struct Config {
   std::string host_name;
   std::string domain;
@@ -33,6 +39,14 @@ struct Config {
   Duration shortened_expires = 60s;
   Duration max_subscription_expires = 600000s;
   Duration cx_timeout = 5s;
+
+  std::vector<std::string> icscfs;  // Host names.
+  std::vector<EnumRecord> enum_table;
+  bool sequential_search = false;  // Among contacts of equal q, unless the request says.
+  Duration search_timeout = 15s;   // For a contact's answer, while another is left to try.
+  Duration failover_timeout = 4s;  // For a sign of life from an application server or I-CSCF.
+  bool anonymise_from = true;
+  Duration max_dialog_duration = 12h;  // Since its last INVITE.
 };
 
 }  // namespace imsreg::scscf

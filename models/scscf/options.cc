@@ -9,10 +9,6 @@ using sip::Header;
 // RFC 3261 11.2, with the first check of 5.4.3.2.
 void answer_options(const Context& context, sip::Request& request) {
   const sip::Message& message = request.message();
-  if (!context.sip.is_own(message.request_uri())) {
-    request.reject(501, {"RFC 3261 21.5.2", "this S-CSCF does not route requests onwards"});
-    return;
-  }
   const std::string impu = sip::identity_in(message.first(Header::p_asserted_identity));
   const User* user =
       context.users.by_identity.find(impu, [&](const User& one) { return one.may_use(impu); });

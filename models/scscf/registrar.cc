@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "models/base/text.h"
+#include "models/scscf/third_party.h"
 
 // Step numbers are those of 5.4.1.2.2. Step 1, identifying the user, is read_register(). Those
 // that authenticate are the authenticators'.
@@ -186,12 +187,17 @@ void Registrar::update(const RegisterRequest& request, const Proof& proof, Impli
                        return !request.names(binding);
                      });
   }
-  // Steps 10 and 11 serve charging records and application servers, and so does step 14.
+  // Steps 10 and 11 serve step 14, which passes the icid and the access network on.
   // Step 13.
   sip::Draft response = success(request, set);
   if (proof.complete) proof.complete(user, response);
   request.incoming->respond(response);
-  if (request.all_contacts || !request.contacts.empty()) bindings_.publish(user);
+  if (!request.all_contacts && request.contacts.empty()) return;
+  // Step 14.
+  if (set.filter_criteria != nullptr) {
+    register_at_servers(context_, bindings_, user, set, &request.message());
+  }
+  bindings_.publish(user);
 }
 
 // In the whole seconds that the UE is told. The jitter parts UEs that registered together.

@@ -8,6 +8,8 @@
 #include "models/scscf/options.h"
 #include "models/scscf/probe.h"
 #include "models/scscf/registrar.h"
+#include "models/scscf/router.h"
+#include "models/scscf/targets.h"
 #include "models/sip/proxy.h"
 
 namespace imsreg::scscf {
@@ -44,17 +46,19 @@ struct Scscf::Parts {
 
   Context context;
   Notifier notifier{context};
-  Bindings bindings{context, notifier};
+  Dialogs dialogs{context};
+  Bindings bindings{context, notifier, dialogs};
+  Router router{context, bindings, dialogs};
   Registrar registrar{context, bindings};
 };
 
 void Scscf::Parts::on_request(const sip::Incoming& request) {
   const std::string_view method = request->message().method();
-  if (method != "REGISTER" && method != "SUBSCRIBE" && method != "OPTIONS") {
-    reject_method(*request);
-    return;
-  }
   const std::string_view uri = request->message().request_uri();
+  if (method != "REGISTER" && method != "SUBSCRIBE") {
+    if (!context.sip.is_own(uri)) return router.on_request(request);
+    if (method != "OPTIONS") return reject_method(*request);
+  }
   if (method == "REGISTER" && !context.sip.is_own(uri) &&
       !iequals(sip::parse_uri(uri).value_or(sip::Uri{}).at.host, context.config.domain)) {
     request->reject(404, {"RFC 3261 10.3", "the REGISTER is for another domain"});
@@ -116,6 +120,10 @@ bool Scscf::deregister(std::string_view impi, bool may_return) {
   return true;
 }
 
+bool Scscf::release(std::string_view impi) {
+  return parts_->dialogs.release_all(impi, nullptr, {"5.4.5.1", "the operator has ended the call"});
+}
+
 void Scscf::start() {
   parts_->context.sip.start();
   parts_->context.connect_hss();
@@ -134,6 +142,7 @@ void Scscf::restart() {
     }
   }
   parts_->registrar.authenticator().clear();
+  parts_->router.restart();
   context.users.clear();
   context.sip.restart();
   context.connect_hss();
@@ -166,7 +175,7 @@ void Scscf::on_stream_closed(StreamId stream) {
 std::vector<std::string_view> Scscf::routes(std::string_view impi) const {
   std::vector<std::string_view> uris;
   if (const User* user = parts_->context.users.find(impi)) {
-    for (const Binding* binding : targets(*user)) uris.push_back(binding->next_hop());
+    for (const Binding* binding : latest_flows(*user)) uris.push_back(binding->next_hop());
   }
   return uris;
 }

@@ -11,7 +11,8 @@
 
 namespace imsreg::scscf {
 
-// The registrar, authenticator and reg-event notifier (5.4.1).
+// The registrar, authenticator and reg-event notifier (5.4.1), and the proxy for the served users'
+// requests (5.4.3).
 class Scscf : public Element {
  public:
   Scscf(Host& host, const Config& config, net::Address address);
@@ -21,6 +22,8 @@ class Scscf : public Element {
   bool probe(std::string_view impi);
   bool reauthenticate(std::string_view impi);
   bool deregister(std::string_view impi, bool may_return);
+  // Releases the user's calls. False if there are none.
+  bool release(std::string_view impi);
 
   // For observers: the next hop of each flow to the user, in the order that a request tries them.
   [[nodiscard]] std::vector<std::string_view> routes(std::string_view impi) const;

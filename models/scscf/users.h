@@ -54,7 +54,8 @@ struct ImplicitSet {
   std::vector<diameter::ProfileIdentity> identities;
   std::size_t registered_as = 0;  // Which of them the first REGISTER named.
   std::string_view charging_addresses;
-  std::vector<Binding> bindings;  // The newest is last.
+  const diameter::FilterCriteria* filter_criteria = nullptr;  // Null for none.
+  std::vector<Binding> bindings;                              // The newest is last.
 
   [[nodiscard]] const diameter::ProfileIdentity* find(std::string_view impu) const;
   [[nodiscard]] std::string_view default_identity() const;

@@ -23,7 +23,8 @@ namespace {
 
 bool needs_power(Action action) {
   return action != Action::power_on && action != Action::probe &&
-         action != Action::network_reauthenticate && action != Action::network_deregister;
+         action != Action::network_reauthenticate && action != Action::network_deregister &&
+         action != Action::network_release;
 }
 
 }  // namespace
@@ -195,6 +196,7 @@ void Elements::apply(const ScheduledEvent& event, NodeId node) {
     case Action::probe:
     case Action::network_reauthenticate:
     case Action::network_deregister:
+    case Action::network_release:
       return apply_in_network(event, node);
     case Action::register_:
     case Action::reregister:
@@ -257,9 +259,12 @@ void Elements::apply_in_network(const ScheduledEvent& event, NodeId ue) {
     }
   }
   if (served) return;
-  fabric_.host(ue).report(Step{"not_served",
-                               {"", "no S-CSCF serves this UE, so the event does nothing"},
-                               name(event.action)});
+  fabric_.host(ue).report(
+      Step{"not_served",
+           {"", event.action == Action::network_release
+                    ? "no S-CSCF has a call of this UE's, so the event does nothing"
+                    : "no S-CSCF serves this UE, so the event does nothing"},
+           name(event.action)});
 }
 
 bool Elements::apply_at_scscf(const ScheduledEvent& event, NodeId ue, const std::string& impi,
@@ -268,6 +273,7 @@ bool Elements::apply_at_scscf(const ScheduledEvent& event, NodeId ue, const std:
   scscf::Scscf& scscf = *scscfs_[index];
   if (event.action == Action::probe) return scscf.probe(impi);
   if (event.action == Action::network_reauthenticate) return scscf.reauthenticate(impi);
+  if (event.action == Action::network_release) return scscf.release(impi);
   return scscf.deregister(impi, event.deactivated);
 }
 

@@ -3,7 +3,9 @@
 #include <utility>
 
 #include "models/base/text.h"
+#include "models/sip/values.h"
 #include "sim/scenario/members.h"
+#include "sim/scenario/owners.h"
 #include "sim/scenario/vocabulary.h"
 
 namespace imsreg::sim {
@@ -162,6 +164,7 @@ std::optional<hss::Subscription> Subscribers::find(std::string_view impi) const 
       .identities = record.identities,
       .mandatory_capabilities = record.mandatory_capabilities,
       .optional_capabilities = record.optional_capabilities,
+      .filter_criteria = record.filter_criteria.empty() ? nullptr : &record.filter_criteria,
       .visited_networks = record.visited_networks ? &*record.visited_networks : nullptr,
   };
   for (hss::PublicIdentity& identity : subscription.identities) {
@@ -169,6 +172,28 @@ std::optional<hss::Subscription> Subscribers::find(std::string_view impi) const 
   }
   add_credentials(directory_, ue, subscription);
   return subscription;
+}
+
+// An identity that is provisioned as it is goes before a wildcarded one that covers it.
+hss::Owners Subscribers::owners(std::string_view impu) const {
+  const Scenario& scenario = directory_.scenario();
+  for (const auto& server : scenario.application_servers) {
+    for (const as::Psi& psi : server.model.psis) {
+      if (sip::address_of_record(psi.uri) != impu) continue;
+      return {psi.uri, {}, cat("sip:", server.model.host_name, ':', sip::kPort), psi.direct};
+    }
+  }
+  auto found = owners_of(scenario, impu, kMostSharers);
+  if (found.empty()) found = owners_of(scenario, impu, kMostSharers, /*wildcarded=*/true);
+  hss::Owners owners;
+  for (const auto& [member, identity] : found) {
+    const UeGroup& group = scenario.ues[member.group];
+    const std::string uri =
+        sip::address_of_record(expand_identity(identity->uri, group, member.index));
+    if (owners.impis.empty()) owners.identity = uri;
+    if (uri == owners.identity) owners.impis.push_back(member_impi(scenario, group, member.index));
+  }
+  return owners;
 }
 
 }  // namespace imsreg::sim

@@ -21,6 +21,7 @@ class Subscribers : public hss::Subscribers {
   explicit Subscribers(const Directory& directory) : directory_(directory) {}
 
   [[nodiscard]] std::optional<hss::Subscription> find(std::string_view impi) const override;
+  [[nodiscard]] hss::Owners owners(std::string_view impu) const override;
 
  private:
   const Directory& directory_;

@@ -1,6 +1,7 @@
 #include "sim/assembly/subscriber_location.h"
 
 #include "models/base/spread.h"
+#include "models/sip/values.h"
 #include "sim/scenario/members.h"
 
 namespace imsreg::sim {
@@ -21,13 +22,23 @@ NodeId hss_of(const Directory& directory, NodeId ue) {
   if (all.count == 1) return all[0];
   const SubscriptionRecord& record = directory.group(ue).subscription;
   if (!record.hss.empty()) return directory.find(record.hss).value()[0];
-  return all[static_cast<std::uint32_t>(
-      spread_choice(spread_key("hss", directory.name(ue)), 0, all.count))];
+  // Those who share an identity are one subscription.
+  std::string key = directory.name(ue);
+  for (const hss::PublicIdentity& identity : record.identities) {
+    if (!identity.shared) continue;
+    key = expand_identity(identity.uri, directory.group(ue), directory.member(ue).index);
+    break;
+  }
+  return all[static_cast<std::uint32_t>(spread_choice(spread_key("hss", key), 0, all.count))];
 }
 
-slf::Locator make_locator(const Directory& directory, const Subscribers& /*everybody*/) {
-  return [&directory](std::string_view impi, std::string_view /*impu*/) -> std::string_view {
-    const auto hss = holder_of(directory, impi);
+slf::Locator make_locator(const Directory& directory, const Subscribers& everybody) {
+  return [&](std::string_view impi, std::string_view impu) -> std::string_view {
+    // An LIR, and the SAR for an unregistered identity, have no User-Name.
+    const hss::Owners owners =
+        impi.empty() ? everybody.owners(sip::address_of_record(impu)) : hss::Owners{};
+    if (!owners.server.empty()) return directory.scenario().hss.front().model.host_name;
+    const auto hss = holder_of(directory, owners.impis.empty() ? impi : owners.impis.front());
     if (!hss) return {};
     return directory.scenario().hss[hss->index].model.host_name;
   };

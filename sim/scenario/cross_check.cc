@@ -11,6 +11,7 @@
 #include "sim/scenario/networks.h"
 #include "sim/scenario/numbers.h"
 #include "sim/scenario/resolve.h"
+#include "sim/scenario/service_keys.h"
 #include "sim/scenario/vocabulary.h"
 
 namespace imsreg::sim::reading {
@@ -233,19 +234,25 @@ void check_distinct(const std::vector<Claim>& claims) {
   }
 }
 
-// A UE may try another group's identity, to see it refused, but the HSS gives each to one user.
+// A UE may try another group's identity, to see it refused, but the HSS gives each to one user,
+// unless it is shared.
 void check_identities(const Scenario& scenario) {
   std::vector<Claim> provisioned;
   for (const UeGroup& group : scenario.ues) {
     const Place place = Place("ues").key(group.name);
+    const auto& identities = group.subscription.identities;
     std::vector<Claim> tried;
     for (std::size_t i = 0; i < group.identities.size(); ++i) {
+      const auto is_shared = [&](const auto& one) {
+        return one.shared && one.uri == group.identities[i];
+      };
+      if (group.count > 1 && std::any_of(identities.begin(), identities.end(), is_shared)) continue;
       tried.push_back({group.identities[i], &group, place.key("identities").entry(i)});
     }
     check_distinct(tried);
     if (!group.subscription.provisioned) continue;
-    const auto& identities = group.subscription.identities;
     for (std::size_t i = 0; i < identities.size(); ++i) {
+      if (identities[i].shared) continue;
       provisioned.push_back(
           {identities[i].uri, &group, place.key("subscription").key("identities").entry(i)});
     }
@@ -341,6 +348,7 @@ void cross_check(const Scenario& scenario) {
   check_nat_chains(scenario);
   check_host_names(scenario);
   check_identities(scenario);
+  check_services(scenario);
   check_events(scenario, directory);
   for (std::size_t i = 0; i < scenario.faults.size(); ++i) {
     check_fault(scenario.faults[i], directory, Place("faults").entry(i));

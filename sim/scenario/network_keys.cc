@@ -5,6 +5,7 @@
 #include "models/base/text.h"
 #include "sim/scenario/keys.h"
 #include "sim/scenario/numbers.h"
+#include "sim/scenario/service_keys.h"
 #include "sim/scenario/syntax.h"
 #include "sim/scenario/words.h"
 
@@ -229,6 +230,7 @@ ParameterPtr scscf_keys(ScscfNode& node) {
             "What is left of a registration after `network_reauthenticate`.");
   keys->add("max_subscription_expires", duration(model.max_subscription_expires, kExpiry),
             "The longest subscription to the reg event that it grants.");
+  add_routing_keys(*keys, model);
   keys->add("cx_timeout", duration(model.cx_timeout, kTimeout), kCxTimeoutHelp);
   keys->then([&model](const Json& /*given*/, const Place& place) {
     if (model.min_expires <= model.max_expires) return;

@@ -9,6 +9,7 @@
 #include "sim/scenario/limits.h"
 #include "sim/scenario/members.h"
 #include "sim/scenario/networks.h"
+#include "sim/scenario/service_keys.h"
 #include "sim/scenario/vocabulary.h"
 
 namespace imsreg::sim::reading {
@@ -112,6 +113,7 @@ void derive_defaults(Scenario& scenario) {
     derive_identities(group, scenario.domain);
     group.model.rules = settle_rules(group.rules, scenario.rules);
   }
+  derive_services(scenario);
   for (auto& pcscf : scenario.pcscfs) {
     pcscf.model.rules = settle_rules(pcscf.rules, scenario.rules);
     if (pcscf.model.network.empty()) pcscf.model.network = scenario.domain;
@@ -167,6 +169,7 @@ void complete_models(Scenario& scenario) {
     }
   }
   complete_networks(scenario);
+  complete_services(scenario);
   for (NatKind& nat : scenario.nats) nat.model.fragmented_packets *= nat.ues_per_device;
   for (UeGroup& group : scenario.ues) {
     group.model.domain = domain;

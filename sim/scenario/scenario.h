@@ -22,6 +22,7 @@
 #include "sim/scenario/capacity.h"
 #include "sim/scenario/distribution.h"
 #include "sim/scenario/roles.h"
+#include "sim/scenario/services.h"
 
 // A scenario after reading: every default filled in, every name checked, every model's
 // configuration complete. Members are named as the JSON keys are.
@@ -65,6 +66,8 @@ struct SubscriptionRecord {
   std::vector<hss::PublicIdentity> identities;  // URIs are patterns. Never empty.
   std::vector<std::uint32_t> mandatory_capabilities;
   std::vector<std::uint32_t> optional_capabilities;
+  std::vector<FilterRule> filter_rules;      // JSON: "filter_criteria"
+  diameter::FilterCriteria filter_criteria;  // The same, as the HSS has them.
   std::optional<std::vector<std::string>> visited_networks;
   std::string hss;  // A name; if empty, the user's name decides.
 };
@@ -176,6 +179,7 @@ enum class Action : std::uint8_t {
   probe,
   network_reauthenticate,
   network_deregister,
+  network_release,
   power_off,
   power_on,
   // For any node, group or kind of NAT.
@@ -286,6 +290,8 @@ struct Scenario {
   std::vector<UeGroup> ues;
   std::vector<NatKind> nats;
   std::vector<DnsRecord> dns;
+  std::vector<scscf::EnumRecord> enum_table;  // JSON: "enum"
+  bool has_enum_table = false;                // Whether it was given, or is to be derived.
   std::vector<PcscfNode> pcscfs;
   std::vector<CoreNode<icscf::Config>> icscfs;
   std::vector<ScscfNode> scscfs;

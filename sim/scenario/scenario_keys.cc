@@ -3,6 +3,7 @@
 #include "models/base/text.h"
 #include "sim/scenario/keys.h"
 #include "sim/scenario/numbers.h"
+#include "sim/scenario/service_keys.h"
 #include "sim/scenario/syntax.h"
 #include "sim/scenario/words.h"
 
@@ -137,6 +138,7 @@ ParameterPtr scenario_keys(Scenario& scenario) {
   keys->add("nats", list(scenario.nats, nat_keys, {0, kMaxListed}), "Kinds of NAT device.");
   keys->add("dns", list(scenario.dns, dns_keys, {0, kMaxEntries}),
             "What a UE's `fqdn` resolves to, in place of its public address.");
+  add_enum_key(*keys, scenario);
   keys->add("pcscfs", list(scenario.pcscfs, pcscf_keys, {1, kMaxCoreNodes}), "The P-CSCFs.")
       .by_default(one_node_named("pcscf"));
   keys->add("icscfs", list(scenario.icscfs, icscf_keys, {1, kMaxCoreNodes}), "The I-CSCFs.")

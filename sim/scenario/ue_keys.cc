@@ -3,6 +3,7 @@
 #include "models/base/text.h"
 #include "sim/scenario/keys.h"
 #include "sim/scenario/numbers.h"
+#include "sim/scenario/service_keys.h"
 #include "sim/scenario/syntax.h"
 #include "sim/scenario/words.h"
 
@@ -113,6 +114,8 @@ ParameterPtr public_identity_keys(hss::PublicIdentity& identity) {
   keys->add("barred", boolean(identity.barred), "Whether it is barred from all but registering.");
   keys->add("implicit_set", integer(identity.implicit_set, 1, 1'000),
             "Identities with the same number are registered together.");
+  keys->add("shared", boolean(identity.shared),
+            "Whether other UEs may have it too. A request to it then goes to all of them.");
   keys->abbreviate_to("uri");
   return keys;
 }
@@ -156,6 +159,7 @@ void add_subscription_keys(Keys& keys, SubscriptionRecord& record) {
   keys.add("identities", list(record.identities, public_identity_keys, kIdentities),
            "The user's public identities.")
       .derived("the UE's, each in an implicit set of its own");
+  add_filter_criteria_key(keys, record);
   keys.add("mandatory_capabilities", capability_list(record.mandatory_capabilities),
            "What the user's S-CSCF must have.");
   keys.add("optional_capabilities", capability_list(record.optional_capabilities),
