@@ -29,19 +29,22 @@ void DigestClient::begin(bool initial) {
 }
 
 // RFC 2617 3.2.2.1. For rspauth the method is empty (3.2.3).
-std::string DigestClient::digest(std::string_view method) const {
+std::string DigestClient::digest(std::string_view method,
+                                 std::optional<std::string_view> received) const {
   const std::string uri = cat("sip:", device_.config.domain);
   const std::string count = hex_digits<4>(challenge_->count);
-  const aka::DigestInput input{.username = device_.member.impi,
-                               .realm = challenge_->realm,
-                               .password = as_bytes(device_.member.password.view()),
-                               .method = method,
-                               .uri = uri,
-                               .nonce = challenge_->nonce,
-                               .qop = challenge_->qop ? "auth" : "",
-                               .nc = count,
-                               .cnonce = challenge_->cnonce};
-  if (!method.empty()) device_.host.show_aka({aka::DigestMade{input}});
+  aka::DigestInput input{.username = device_.member.impi,
+                         .realm = challenge_->realm,
+                         .password = as_bytes(device_.member.password.view()),
+                         .method = method,
+                         .uri = uri,
+                         .nonce = challenge_->nonce,
+                         .qop = challenge_->qop ? "auth" : "",
+                         .nc = count,
+                         .cnonce = challenge_->cnonce};
+  const std::string ha1 = aka::digest_ha1(input);
+  input.ha1 = ha1;
+  device_.host.show_aka({aka::DigestMade{input, received}});
   return aka::digest_response(input);
 }
 
@@ -92,7 +95,7 @@ std::optional<Outcome> DigestClient::on_2xx(const sip::Message& ok, bool binds) 
   const std::string text = cat("Digest ", ok.joined(sip::Header::authentication_info));
   const sip::SplitParams info(sip::parse_digest(text).value_or(sip::Params()));
   if (info.has("rspauth")) {
-    if (!iequals(info.get("rspauth"), digest(""))) {
+    if (!iequals(info.get("rspauth"), digest("", info.get("rspauth")))) {
       return Outcome{.kind = Outcome::Kind::impostor,
                      .cause = {"TS 33.203 N.2.2.2",
                                "rspauth in the 200 is wrong, so the network does not know the "

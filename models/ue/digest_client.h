@@ -40,7 +40,8 @@ class DigestClient {
     std::string cnonce;  // Of the latest response.
   };
 
-  [[nodiscard]] std::string digest(std::string_view method) const;
+  [[nodiscard]] std::string digest(std::string_view method,
+                                   std::optional<std::string_view> received = {}) const;
 
   Device& device_;
   std::optional<Challenge> challenge_;
