@@ -1,7 +1,42 @@
 #include "models/clf/clf.h"
 
+#include <utility>
+
+#include "models/diameter/e2.h"
+
 namespace imsreg::clf {
 
-Clf::Clf(Host& /*host*/, const Config& /*config*/, net::Address /*address*/) {}
+Clf::Clf(Host& host, const Config& config, net::Address address, Lines lines)
+    : host_(host),
+      local_{config.host_name, config.domain, address, {}, diameter::kE2},
+      lines_(std::move(lines)) {}
+
+void Clf::on_stream_open(StreamId stream, const net::Endpoint& remote) {
+  const auto serve = [this](diameter::Peer& peer, const diameter::Message& request) {
+    return on_request(peer, request);
+  };
+  peers_.try_emplace(stream, host_, local_, serve).first->second.accept(stream, remote.address);
+}
+
+void Clf::on_stream_data(StreamId stream, ByteView data) {
+  const auto found = peers_.find(stream);
+  if (found == peers_.end()) return;
+  found->second.on_stream_data(stream, data);
+  if (found->second.is_closed()) peers_.erase(found);
+}
+
+bool Clf::on_request(diameter::Peer& peer, const diameter::Message& request) {
+  if (request.header.command != diameter::Udr::kCommand) return false;
+  const auto address = diameter::read<diameter::Udr>(request.avps).address;
+  const std::string line = address ? lines_(*address) : std::string();
+  if (line.empty()) {
+    host_.report(Step{"rejected",
+                      {"TS 33.203 R.3", "no line is known to have this address"},
+                      "DIAMETER_ERROR_USER_UNKNOWN"});
+  }
+  peer.answer(request,
+              diameter::Uda{line.empty() ? diameter::kUserUnknown : diameter::kSuccess, line});
+  return true;
+}
 
 }  // namespace imsreg::clf

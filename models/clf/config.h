@@ -1,6 +1,9 @@
 #pragma once
 
+#include <functional>
 #include <string>
+
+#include "models/net/address.h"
 
 namespace imsreg::clf {
 
@@ -8,5 +11,8 @@ struct Config {
   std::string host_name;
   std::string domain;
 };
+
+// The line to which the access network has given an address now; empty if there is none.
+using Lines = std::function<std::string(const net::Address&)>;
 
 }  // namespace imsreg::clf

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -28,6 +29,9 @@ struct FlowView {
   std::size_t sets = 0;
   Attempt attempt = Attempt::none;
   Security security = Security::aka;  // Only IMS AKA has sets.
+  // For the other mechanisms.
+  net::Address pcscf;
+  std::uint32_t number = 0;
 };
 
 // One of a P-CSCF's sets.
@@ -50,6 +54,7 @@ struct HeldView {
   bool registration = false;
   bool subscription = false;
   bool challenge = false;
+  bool association = false;  // An IP association or a TLS session.
 };
 
 struct BindingView {
@@ -61,6 +66,9 @@ struct BindingView {
   std::string_view icid;
   std::string_view ioi;
   std::string_view charging_functions;
+  // At a P-CSCF: the mechanism, and without SAs the address, and perhaps port, that is the UE's.
+  std::string_view security;
+  std::string association;
 };
 
 // A UDP mapping or a TCP connection at a NAT.

@@ -44,14 +44,18 @@ std::optional<Arrival> Access::receive(sip::Message message, const Label& label,
 std::optional<Arrival> Access::receive_without_sas(sip::Message message,
                                                    const net::Endpoint& source, StreamId stream,
                                                    std::uint16_t local_port, Flow* flow) {
-  const Label label = sip::label_of(message, source.address, 0);
+  Label label = sip::label_of(message, source.address, 0);
+  label.tls = connections_.is_tls(stream);
   const bool registering = is_register(message);
   if (!registering && (flow == nullptr || belongs_elsewhere(message, *flow))) {
-    sip::discard(host_, label, DropReason::unprotected,
-                 {"TS 33.203 7.1", "a UE may send nothing but REGISTER without protection"});
+    sip::discard(
+        host_, label, DropReason::unprotected,
+        {"TS 33.203 7.1",
+         "without SAs, an IP association or a TLS session a UE may send nothing but REGISTER"});
     return std::nullopt;
   }
   announce(message, label);
+  if (!message.is_request()) return receive(std::move(message), label, {}, {});
   // 5.2.2.2 steps 2b and 2c; K.2.2.2 step 5b; D.3. It replaces a `received` that the UE wrote,
   // which the S-CSCF would believe.
   std::string via = sip::with_via_param(message.first(Header::via), "rport", cat(source.port));
@@ -72,7 +76,8 @@ sip::Sent Access::send(const sip::Draft& request, Flow& flow, Random random,
                                     .flow = flow.key,
                                     .carrier = flow.carrier,
                                     .keepalive = keepalive},
-                                   {.sent_by = ends.local.text()}, random, std::move(on_final));
+                                   {.sent_by = ends.local.text(), .tls = ends.tls}, random,
+                                   std::move(on_final));
 }
 
 // Hop::set is an inbound SPI of the one set to use; Hop::flow is a flow's key.

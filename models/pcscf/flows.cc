@@ -105,6 +105,14 @@ void Flows::add(Flow& flow) {
   *place = &flow;
 }
 
+Flow* Flows::find(std::string_view impi, std::uint32_t reg_id, Flow::Kind kind) const {
+  Flow* flow = first_of(impi);
+  while (flow != nullptr && (flow->reg_id != reg_id || flow->kind != kind)) {
+    flow = flow->next_of_user_;
+  }
+  return flow;
+}
+
 // Zero is no key.
 std::uint64_t Flows::new_key(std::string_view impi, std::uint32_t reg_id,
                              std::string_view call_id) const {
@@ -128,6 +136,7 @@ std::vector<BindingView> Flows::bindings(std::string_view impi) const {
         if (!uri.empty() && uri != view.identities.front()) view.identities.push_back(uri);
       }
       if (registration.expiry.running()) view.expires = registration.expiry.deadline();
+      flow->add_to(view);
       views.push_back(std::move(view));
     }
   }

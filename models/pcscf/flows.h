@@ -41,6 +41,7 @@ struct FlowEnds {
   net::Endpoint remote;  // Behind a NAT it has the public address.
   bool behind_nat = false;
   std::uint32_t sa = 0;  // For a Label.
+  bool tls = false;
 };
 
 // One UE as the P-CSCF reaches it: a private user identity, or one reg-id of it. What ties it to
@@ -61,6 +62,8 @@ class Flow {
   [[nodiscard]] virtual std::optional<FlowEnds> ends() const = 0;
   // Whether a request with this top Via is the registered UE's (K.2.2.3.1).
   [[nodiscard]] virtual bool owns(const sip::Via& via, const net::Address& source) const = 0;
+  // What will carry requests, if the UE's Contact asks for `wanted`.
+  [[nodiscard]] virtual sip::Carrier carrier_for(sip::Carrier wanted) const { return wanted; }
   // Sends a message that has no connection yet, and returns the one that it took, if any.
   virtual StreamId transmit(const sip::Hop& hop, Label label, std::string_view text) = 0;
   // What transmit() would do with a request.
@@ -109,6 +112,7 @@ class Flow {
   // Ends the tie, if there is one, and then calls on_untied().
   virtual void untie(const Cause& cause) = 0;
   virtual void add_to(HeldView& held) const = 0;
+  virtual void add_to(BindingView& binding) const = 0;
   [[nodiscard]] virtual std::string_view release_clause() const = 0;
   void on_untied();
 
@@ -131,14 +135,7 @@ class Flows {
 
   void add(Flow& flow);
   [[nodiscard]] Flow* first_of(std::string_view impi) const { return by_impi_.get(impi); }
-  template <typename Tied>
-  [[nodiscard]] Tied* find(std::string_view impi, std::uint32_t reg_id) const {
-    Flow* flow = first_of(impi);
-    while (flow != nullptr && (flow->reg_id != reg_id || flow->kind != Tied::kKind)) {
-      flow = flow->next_of_user_;
-    }
-    return static_cast<Tied*>(flow);
-  }
+  [[nodiscard]] Flow* find(std::string_view impi, std::uint32_t reg_id, Flow::Kind kind) const;
   [[nodiscard]] Flow* by_key(std::uint64_t key) const { return by_key_.get(key); }
   // For an initial registration. The REGISTERs of one attempt share a Call-ID, and so a key.
   [[nodiscard]] std::uint64_t new_key(std::string_view impi, std::uint32_t reg_id,

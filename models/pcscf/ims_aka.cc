@@ -33,8 +33,20 @@ bool any_set(const SaFlow& flow, Test test) {
 }  // namespace
 
 Set* ImsAka::set_of(const PendingRegister& pending) const {
-  if (pending.arrival.flow == nullptr) return nullptr;
+  if (pending.arrival.spi == 0) return nullptr;
   return static_cast<SaFlow*>(pending.arrival.flow)->sets.find_by_spi(pending.arrival.spi);
+}
+
+bool ImsAka::can_agree(const PendingRegister& pending) const {
+  const sip::Message& request = pending.message();
+  const bool behind_nat =
+      config_.nat_traversal &&
+      net::Address::parse(request.via().sent_by.host) != pending.arrival.source.address;
+  const Offers offers = ipsec::parse_mechanisms(request.joined(Header::security_client));
+  return std::any_of(offers.begin(), offers.end(), [&](const ipsec::Mechanism& offer) {
+    return (offer.mode == ipsec::Mode::udp_enc_tun) == behind_nat &&
+           std::count(config_.algorithms.begin(), config_.algorithms.end(), offer.suite) != 0;
+  });
 }
 
 bool ImsAka::admit(PendingRegister& pending) {
@@ -107,7 +119,7 @@ bool ImsAka::check_unprotected(PendingRegister& pending, const Offers& offers) {
                         {"K.2.2.2",
                          "the packet's source is not the address in Via, so the UE is "
                          "behind a NAT and ESP must travel inside UDP"}});
-    } else if (sent_by) {
+    } else if (sent_by && !offered_in(request).tls) {
       sip::discard(host_, sip::label_of(request, source.address, 0), DropReason::no_nat_traversal,
                    {"K.2.2.2", "the UE is behind a NAT but does not offer UDP-enc-tun"});
       return false;
@@ -115,6 +127,7 @@ bool ImsAka::check_unprotected(PendingRegister& pending, const Offers& offers) {
   }
 
   pending.reg_id = reg_id_of(request);
+  pending.arrival.flow = nullptr;  // An IP association is nothing to IMS AKA.
   pending.challenge.clear_hop = pending.arrival.hop;
   pending.challenge.flow_key =
       all_.new_key(pending.impi, pending.reg_id, request.value(Header::call_id));

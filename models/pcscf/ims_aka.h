@@ -11,6 +11,7 @@ class ImsAka final : public SecurityMechanism {
   ImsAka(Host& host, const Config& config, const Addresses& addresses, Flows& all, SaFlows& flows)
       : host_(host), config_(config), addresses_(addresses), all_(all), flows_(flows) {}
 
+  [[nodiscard]] Security security() const override { return Security::aka; }
   void on_register(const Pending& pending, const Proceed& proceed) override {
     if (admit(*pending)) proceed(pending);
   }
@@ -18,6 +19,9 @@ class ImsAka final : public SecurityMechanism {
               sip::Draft response) override;
   Flow* on_200(PendingRegister& pending, Duration expiry) override;
   void send_failure(PendingRegister& pending, const sip::Draft& response) override;
+
+  // Whether an unprotected REGISTER offers algorithms and a mode that it would accept.
+  [[nodiscard]] bool can_agree(const PendingRegister& pending) const;
 
  private:
   using Offers = std::vector<ipsec::Mechanism>;

@@ -11,7 +11,8 @@ namespace imsreg::pcscf {
 
 class Pcscf final : public Element {
  public:
-  Pcscf(Host& host, const Config& config, const Addresses& addresses, OptionsPolicy options = {});
+  Pcscf(Host& host, const Config& config, const Addresses& addresses, OptionsPolicy options = {},
+        AccessPolicy access_type = {});
   ~Pcscf() override;
 
   void start() override;
@@ -27,6 +28,8 @@ class Pcscf final : public Element {
   // For observers.
   [[nodiscard]] std::vector<BindingView> bindings(std::string_view impi) const;
   [[nodiscard]] HeldView held(std::string_view impi) const;
+  // Whether it has an IP association, or else a TLS session, for a UE's flow of this number.
+  [[nodiscard]] bool has_association(std::string_view impi, std::uint32_t flow, bool tls) const;
   // The set that has this inbound SPI.
   [[nodiscard]] std::optional<SetView> set_with(std::uint32_t spi) const;
   // Those of the user who has that set.

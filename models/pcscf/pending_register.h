@@ -25,6 +25,7 @@ struct PendingRegister {
   std::uint32_t generation = 0;  // See Registration.
   std::size_t hops_tried = 0;
   SecurityMechanism* mechanism = nullptr;
+  AccessType access = AccessType::cellular;
 
   // Filled in by the security mechanism.
   std::string impi;
@@ -42,6 +43,22 @@ struct PendingRegister {
 };
 
 using Pending = std::shared_ptr<PendingRegister>;
+
+// The mechanisms that Security-Client names (TS 33.203 annex H).
+struct Offered {
+  bool ipsec = false;
+  bool tls = false;
+};
+
+inline Offered offered_in(const sip::Message& request) {
+  Offered offered;
+  for (std::string_view entry : request.list(sip::Header::security_client)) {
+    const std::string_view name = sip::take_item(entry, ';');
+    offered.ipsec = offered.ipsec || iequals(name, "ipsec-3gpp");
+    offered.tls = offered.tls || iequals(name, "tls");
+  }
+  return offered;
+}
 
 // Zero without outbound.
 inline std::uint32_t reg_id_of(const sip::Message& request) {

@@ -122,7 +122,7 @@ void RegisterProxy::store(Flow& flow, const PendingRegister& pending, const sip:
   if (registration->associated.empty()) registration->associated = cat('<', pending.identity, '>');
   HomeRoute::store_charging(*registration, ok);
   registration->outbound = ok.lists(Header::require, "outbound");
-  flow.carrier = carrier_of(registration->contact);
+  flow.carrier = flow.carrier_for(carrier_of(registration->contact));
   flow.set_expiry(
       *registration, expiry,
       {"5.2.2.1", "the 200 brings the Service-Route and the identities that the UE may use"});

@@ -2,6 +2,7 @@
 
 #include <deque>
 
+#include "models/host/security.h"
 #include "models/pcscf/flows.h"
 #include "models/pcscf/sa_table.h"
 #include "models/sip/connections.h"
@@ -35,6 +36,9 @@ class SaFlow final : public Flow, private SaTable::Listener {
 
   void untie(const Cause& cause) override;
   void add_to(HeldView& held) const override;
+  void add_to(BindingView& binding) const override {
+    binding.security = security_name(Security::aka);
+  }
   [[nodiscard]] std::string_view release_clause() const override { return "TS 33.203 7.4.2a"; }
   void on_set_deleted(const Set& set) override;
 
@@ -52,7 +56,7 @@ class SaFlows {
       : host_(host), rules_(rules), all_(all), connections_(connections) {}
 
   [[nodiscard]] SaFlow* find(std::string_view impi, std::uint32_t reg_id) const {
-    return all_.find<SaFlow>(impi, reg_id);
+    return static_cast<SaFlow*>(all_.find(impi, reg_id, SaFlow::kKind));
   }
   [[nodiscard]] SaFlow* first_of(std::string_view impi) const;
   SaFlow& find_or_create(std::string_view impi, std::uint32_t reg_id);

@@ -13,6 +13,7 @@ class SecurityMechanism {
 
   virtual ~SecurityMechanism() = default;
 
+  [[nodiscard]] virtual Security security() const = 0;
   // Fills in its part of `pending` and calls `proceed`, now or later, unless it refuses or drops
   // the REGISTER. `proceed` outlives the call.
   virtual void on_register(const Pending& pending, const Proceed& proceed) = 0;

@@ -15,6 +15,7 @@
 #include "models/scscf/scscf.h"
 #include "models/slf/slf.h"
 #include "models/ue/ue.h"
+#include "sim/assembly/access_network.h"
 #include "sim/assembly/call_plan.h"
 #include "sim/topology/address_plan.h"
 
@@ -78,9 +79,10 @@ void Elements::add_core(NodeId node) {
     case Role::pcscf:
       return pcscfs_.push_back(build<pcscf::Pcscf>(
           node, scenario.pcscfs[i].model, pcscf::Addresses{address, directory.address6(node)},
-          options_policy(directory)));
+          options_policy(directory), access_policy(directory)));
     case Role::clf:
-      return others_.push_back(build<clf::Clf>(node, scenario.clfs[i].model, address));
+      return others_.push_back(
+          build<clf::Clf>(node, scenario.clfs[i].model, address, access_lines(directory)));
     case Role::agw:
       return others_.push_back(build<agw::AccessGateway>(node, scenario.access_gateways[i].model,
                                                          address, media_addresses_of(i)));

@@ -4,6 +4,7 @@
 
 #include "models/base/text.h"
 #include "models/sip/values.h"
+#include "sim/assembly/access_network.h"
 #include "sim/scenario/members.h"
 #include "sim/scenario/owners.h"
 #include "sim/scenario/vocabulary.h"
@@ -69,7 +70,10 @@ void add_credentials(const Directory& directory, NodeId ue, hss::Subscription& s
   }
   if (includes(record.security, Security::nass)) {
     for (const std::string& line : record.lines) {
-      subscription.lines.push_back(expand_identity(line, group, index));
+      // A UE's own line is that of its NAT device, which it may share.
+      const std::string own =
+          line == group.line ? access_lines(directory)(directory.public_address(ue)) : "";
+      subscription.lines.push_back(own.empty() ? expand_identity(line, group, index) : own);
     }
   }
   if (group.first_msin == 0) return;

@@ -82,6 +82,7 @@ inline constexpr std::string_view kEveryKey = R"({
             "tcp_transitory_timeout": 7, "refresh": "both", "port_range": [2000, 2999],
             "addresses": 2, "pooling": "arbitrary", "fragments": "drop"}],
   "pcscfs": [{"name": "Edge_1", "wrong_route": "reject", "dialog_timeout": 900, "ice": "remove",
+              "certificate": "expired", "nass": {"timeout": 3, "with_digest": false},
               "processing_delay": "3ms", "security": ["aka"],
               "rules": {"base": "standard", "lifetime_margin": 7, "keep_longer_lifetime": false,
                 "repeat_security_client": false, "security_verify_in_refresh": false,

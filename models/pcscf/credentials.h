@@ -1,0 +1,61 @@
+#pragma once
+
+#include <string>
+
+#include "models/base/text.h"
+#include "models/diameter/cx.h"
+#include "models/pcscf/pending_register.h"
+
+// The Authorization header field of a REGISTER, as the mechanisms without SAs treat it.
+namespace imsreg::pcscf {
+
+inline std::optional<sip::Params> credentials_of(const sip::Message& request) {
+  return sip::parse_digest(request.value(sip::Header::authorization));
+}
+
+inline bool has_digest_response(const sip::Message& request) {
+  const auto credentials = credentials_of(request);
+  return credentials && !credentials->get("response").empty();
+}
+
+// Without a username it is that of the flow which has the public user identity, or else derived
+// from that (TS 33.203 N.2.1.1 NOTE 2a).
+inline std::string private_identity_of(const PendingRegister& pending) {
+  std::string impi = credentials_of(pending.message()).value_or(sip::Params()).text("username");
+  if (!impi.empty()) return impi;
+  if (const Flow* flow = pending.arrival.flow) {
+    for (const Registration& registration : flow->registrations) {
+      if (registration.identity == pending.identity ||
+          registration.associated_entry(pending.identity)) {
+        return std::string(flow->impi);
+      }
+    }
+  }
+  return std::string(diameter::derived_user_name(pending.identity));
+}
+
+// 5.2.2.1 step 4B: any "integrity-protected" of the UE's goes, and `value` takes its place unless
+// it is empty. Credentials that cannot be read might hide one, so they go altogether.
+inline void mark_protection(PendingRegister& pending, std::string_view value) {
+  constexpr std::string_view kName = "integrity-protected";
+  const auto credentials = credentials_of(pending.message());
+  if (!credentials) {
+    pending.forwarded.remove(sip::Header::authorization);
+    return;
+  }
+  pending.forwarded.set(
+      sip::Header::authorization,
+      cat("Digest ", value.empty() ? credentials->without(kName)
+                                   : credentials->with(kName, sip::quote(value))));
+}
+
+// The keys of an IMS AKA challenge must not reach the UE under any mechanism.
+inline void strip_keys(const sip::Message& challenge, sip::Draft& response) {
+  const auto params = sip::parse_digest(challenge.value(sip::Header::www_authenticate));
+  if (!params) return;
+  const std::string without_ck = params->without("ck");
+  response.set(sip::Header::www_authenticate,
+               cat("Digest ", sip::Params(without_ck, ',').without("ik")));
+}
+
+}  // namespace imsreg::pcscf
