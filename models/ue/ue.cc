@@ -188,6 +188,8 @@ void Ue::each_flow(FunctionRef<void(const FlowView&)> visit) const {
                   .staying = leg.registration.is_staying(),
                   .attempt = attempt,
                   .security = leg.flow.mechanism().kind()};
+    if (view.security != Security::aka && view.staying) view.pcscf = leg.flow.pcscf();
+    view.number = leg.flow.number();
     leg.flow.mechanism().describe(view);
     visit(view);
   }

@@ -14,6 +14,7 @@ bool is_new_notify(const Label& label) {
 Invariants::Invariants(Context& context, Fabric& fabric, const Elements& elements)
     : recorder_(context.recorder),
       steps_(context.directory, context.recorder),
+      associations_(context.directory, context.recorder),
       count_(context.recorder, elements),
       states_(context, fabric, elements) {
   recorder_.set_judge(this);
@@ -27,6 +28,7 @@ void Invariants::on_event(const Origin& origin, const Event& event) {
     if (origin.subject == Subject::none) return;
     steps_.on_received(origin, *received);
     if (received->label.protocol != Protocol::sip) return;
+    if (origin.node.role == Role::pcscf) associations_.on_sip_received(origin, *received);
     note_if_register(origin, received->label);
     if (origin.node.role == Role::ue && is_new_notify(received->label))
       states_.on_notify_heard(origin.node);
@@ -46,7 +48,12 @@ void Invariants::on_change(const Origin& origin, const Event& event) {
     steps_.on_set_changed(origin, *sa);
     states_.on_set_changed(origin, *sa);
   } else if (origin.node.role != Role::ue) {
-    return;
+    const auto* tie = origin.node.role == Role::pcscf ? std::get_if<Step>(&event) : nullptr;
+    if (tie == nullptr || origin.subject == Subject::none || !tie->name.starts_with("association_"))
+      return;
+    const bool made = tie->name == "association_made";
+    associations_.on_association(origin, made, tie->detail);
+    states_.on_association(ue_of(origin.subject), made ? nullptr : &tie->cause);
   } else if (const auto* change = std::get_if<RegistrationChanged>(&event)) {
     const bool registered = change->state == RegistrationState::registered;
     states_.on_news_of_ue(origin.node, registered ? nullptr : &change->cause);
@@ -72,6 +79,9 @@ void Invariants::on_sip_sent(Time t, const Envelope& envelope, const Label& labe
   const Origin origin{t, envelope.sender, envelope.subject};
   steps_.on_sip_sent(origin, envelope.receiver, label, text);
   note_if_register(origin, label);
+  if (origin.node.role == Role::pcscf && label.status == 0 && label.method == "REGISTER") {
+    associations_.on_register_sent(origin, text);
+  }
   if (origin.node.role == Role::pcscf && is_new_notify(label))
     states_.on_notify_sent(ue_of(origin.subject));
 }

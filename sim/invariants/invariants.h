@@ -1,5 +1,6 @@
 #pragma once
 
+#include "sim/invariants/association_checks.h"
 #include "sim/invariants/sa_count.h"
 #include "sim/invariants/state_checks.h"
 #include "sim/invariants/step_checks.h"
@@ -32,6 +33,7 @@ class Invariants final : public Judge {
 
   Recorder& recorder_;
   StepChecks steps_;
+  AssociationChecks associations_;
   SaCount count_;
   StateChecks states_;
 };

@@ -86,6 +86,15 @@ bool is_marked_protected(std::string_view request) {
   });
 }
 
+std::string_view protection_mark(std::string_view request) {
+  std::string_view mark;
+  any_field(request, "Authorization", [&](std::string_view value) {
+    mark = sip::parse_digest(value).value_or(sip::Params()).get("integrity-protected");
+    return !mark.empty();
+  });
+  return mark;
+}
+
 std::uint32_t request_id(std::string_view request) {
   std::size_t digest = 0;
   const auto add = [&](std::string_view value) {

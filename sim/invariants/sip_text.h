@@ -18,6 +18,8 @@ bool follows_key_name(std::string_view text, std::size_t at);
 
 bool has_challenge_response(std::string_view request);
 bool is_marked_protected(std::string_view request);
+// The value of "integrity-protected"; empty if there is none.
+std::string_view protection_mark(std::string_view request);
 // A digest of Call-ID and CSeq, which a proxy leaves as they are. Never 0.
 std::uint32_t request_id(std::string_view request);
 

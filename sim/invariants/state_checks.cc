@@ -15,10 +15,31 @@ bool is_same_set(const ipsec::SaParameters* at_ue, const ipsec::SaParameters* at
          at_ue->remote == at_pcscf->local && at_ue->ik == at_pcscf->ik && at_ue->ck == at_pcscf->ck;
 }
 
+bool has_wrong_credentials(const UeGroup& group, Security security) {
+  const SubscriptionRecord& record = group.subscription;
+  switch (security) {
+    case Security::aka:
+      return !includes(record.security, security) || group.model.sim_card ||
+             (record.k && record.k != group.usim.k);
+    case Security::digest:
+    case Security::digest_tls:
+      return !includes_digest(record.security) ||
+             (!record.password.empty() && record.password != group.password);
+    case Security::giba:
+      return !includes(record.security, security) || record.address.has_value();
+    case Security::nass:
+      return !includes(record.security, security) ||
+             std::count(record.lines.begin(), record.lines.end(), group.line) == 0;
+  }
+  return false;
+}
+
 // The network is right to refuse such a UE for ever.
 bool has_no_valid_subscription(const UeGroup& group) {
-  const SubscriptionRecord& record = group.subscription;
-  return !record.provisioned || (record.k && record.k != group.usim.k);
+  const SecurityList& own = group.model.security;
+  return !group.subscription.provisioned || std::all_of(own.begin(), own.end(), [&](Security each) {
+    return has_wrong_credentials(group, each);
+  });
 }
 
 // It leaves the registration alone.
@@ -69,6 +90,11 @@ void StateChecks::on_set_changed(const Origin& origin, const SaChanged& change) 
   if (change.state != SaState::deleted) return;
   Ue& state = ues_[ue.index];
   (origin.node == ue ? state.deleted_at_ue : state.deleted_at_pcscf) = causes_.number(change.cause);
+}
+
+void StateChecks::on_association(NodeId ue, const Cause* ended) {
+  touch(ue);
+  if (ended != nullptr) ues_[ue.index].deleted_at_pcscf = causes_.number(*ended);
 }
 
 void StateChecks::on_news_of_ue(NodeId ue, const Cause* setback) {
@@ -142,7 +168,8 @@ void StateChecks::look_at(Time t, NodeId ue) {
   elements_.ue(ue).each_flow([&](const FlowView& flow) {
     wanted = wanted || flow.wanted;
     registered = registered || flow.staying;
-    if (flow.staying && flow.security == Security::aka && !rift) rift = rift_in(flow, ue);
+    if (!flow.staying || rift) return;
+    rift = flow.security == Security::aka ? rift_in(flow, ue) : rift_without_sas(flow, ue);
   });
   state.touched = false;
   state.wanted = wanted;
@@ -197,6 +224,21 @@ std::optional<StateChecks::Rift> StateChecks::rift_in(const FlowView& flow, Node
               state.deleted_at_ue};
 }
 
+std::optional<StateChecks::Rift> StateChecks::rift_without_sas(const FlowView& flow,
+                                                               NodeId ue) const {
+  const bool tls = flow.security == Security::digest_tls;
+  const NodeId pcscf = directory_.owner(flow.pcscf).value();
+  const std::string impi =
+      member_impi(directory_.scenario(), directory_.group(ue), directory_.member(ue).index);
+  if (elements_.pcscf(pcscf).has_association(impi, flow.number, tls)) return std::nullopt;
+  return Rift{
+      .why = tls ? "the UE believes it is registered, but its P-CSCF has no TLS session for it"
+                 : "the UE believes it is registered, but its P-CSCF has no IP association for it",
+      .lacking = pcscf,
+      .cause = ues_[ue.index].deleted_at_pcscf,
+      .clause = tls ? "TS 33.203 O.2.2" : "TS 33.203 N.2.1.1"};
+}
+
 void StateChecks::judge_rift(Time t, NodeId ue) {
   const auto found = rifts_.find(ue.index);
   if (found == rifts_.end() || t < found->second.since + grace_period(directory_.group(ue))) return;
@@ -232,7 +274,7 @@ void StateChecks::count_rift(Time t, NodeId ue) {
   const auto found = rifts_.find(ue.index);
   const Rift& rift = found->second;
   const Cause cause = causes_[rift.cause];
-  context_.recorder.violation({Invariant::shared_sa, t, ue, ue, "TS 33.203 7.4",
+  context_.recorder.violation({Invariant::shared_sa, t, ue, ue, std::string(rift.clause),
                                std::string(rift.why), rift.since, rift.lacking,
                                std::string(cause.clause), std::string(cause.why)});
   rifts_.erase(found);
@@ -293,6 +335,9 @@ bool StateChecks::report_if_held(Time t, NodeId ue, NodeId node, const HeldView&
     cause = {"RFC 3261 10.3", "every lifetime has passed, and it still has a registration"};
   } else if (held.sets) {
     cause = {"5.2.2.2", "every lifetime has passed, and it still has an SA set"};
+  } else if (held.association) {
+    cause = {"TS 33.203 N.2.1.1",
+             "every lifetime has passed, and it still has an IP association or a TLS session"};
   } else if (held.subscription) {
     cause = {"RFC 3680 4.4", "every lifetime has passed, and it still has a subscription"};
   } else if (held.challenge) {

@@ -24,6 +24,8 @@ class StateChecks {
 
   // Each origin has a subject.
   void on_set_changed(const Origin& origin, const SaChanged& change);
+  // A P-CSCF has made an IP association or tied a TLS session, or `ended` one.
+  void on_association(NodeId ue, const Cause* ended);
   // The UE has reported on its registration; `setback` is why it has none, or could get none.
   void on_news_of_ue(NodeId ue, const Cause* setback);
   // A REGISTER or a response to one is sent or received, at any node.
@@ -72,6 +74,7 @@ class StateChecks {
     std::optional<NodeId> lacking;  // The end that has deleted a set which the other uses.
     CauseTable::Number cause = 0;
     Time since{};
+    std::string_view clause = "TS 33.203 7.4";
   };
   struct Deadline {
     Time at;
@@ -86,6 +89,7 @@ class StateChecks {
   bool await(Time at, NodeId ue, Invariant invariant);
   void look_at(Time t, NodeId ue);
   [[nodiscard]] std::optional<Rift> rift_in(const FlowView& flow, NodeId ue) const;
+  [[nodiscard]] std::optional<Rift> rift_without_sas(const FlowView& flow, NodeId ue) const;
   void judge_rift(Time t, NodeId ue);
   void judge_loss(Time t, NodeId ue, std::uint32_t spi);
   [[nodiscard]] bool may_be_mended(const FlowView& flow, NodeId ue, NodeId pcscf) const;
