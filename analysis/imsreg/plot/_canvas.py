@@ -22,7 +22,7 @@ MARKERS = "osD^vP"
 DASHES = ("-", "--", ":", "-.")
 NOT_SET = "(not set)"
 _UNITS = (
-    (r"(latency|notice|mend|wait)\.(mean|p\d+|max)$|connected_time$|wait_mean$", "s"),
+    (r"(latency|notice|mend|wait|delay)\.(mean|p\d+|max)$|connected_time$|wait_mean$", "s"),
     (r"mean_current$", "mA"),
 )
 

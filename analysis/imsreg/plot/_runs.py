@@ -14,7 +14,13 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
-_DURATIONS = ("registrations.latency", "recovery.notice", "recovery.mend")
+_DURATIONS = (
+    "registrations.latency",
+    "recovery.notice",
+    "recovery.mend",
+    "requests.delay",
+    "calls.setup_delay",
+)
 _STATES = {"temporary": COLOURS[4], "established": COLOURS[5], "old": "0.75"}
 _STATE_LOST = ("restart", "power_off")
 _MOST_SETS = 60
@@ -23,8 +29,9 @@ _MOST_SETS = 60
 def latency(result: Result, /, *names: str, log: bool = False, ax: Panels = None) -> "Figure":
     """The cumulative distribution of a duration, with a line for each group of UEs.
 
-    `names` are any of "registrations.latency" (the default), "recovery.notice" and
-    "recovery.mend". It covers every UE, recorded or not. `log` is for the x axis.
+    `names` are any of "registrations.latency" (the default), "recovery.notice",
+    "recovery.mend", "requests.delay" and "calls.setup_delay". It covers every UE, recorded or
+    not. `log` is for the x axis.
     """
     frame = _of_a_run(result).histograms
     summary = dict(figures(result.summary))
