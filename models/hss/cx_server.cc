@@ -35,6 +35,13 @@ bool is_wholly_barred(const Subscription& subscription, std::uint32_t set) {
       [&](const PublicIdentity& one) { return one.implicit_set == set && !one.barred; });
 }
 
+bool may_roam(const Subscription& subscription, std::string_view network) {
+  const std::vector<std::string>* allowed = subscription.visited_networks;
+  return allowed == nullptr ||
+         std::any_of(allowed->begin(), allowed->end(),
+                     [&](const std::string& one) { return iequals(one, network); });
+}
+
 diameter::Capabilities capabilities(const Subscription& subscription) {
   return {subscription.mandatory_capabilities, subscription.optional_capabilities};
 }
@@ -80,7 +87,14 @@ diameter::Uaa CxServer::authorise(const diameter::Uar& request) const {
                    {kClause, "every identity of the implicit registration set is barred"}, impi)};
   }
 
-  // Steps 5 and 6. Every subscriber may roam.
+  // Steps 5 and 6.
+  if (request.type != AuthorizationType::de_registration &&
+      !iequals(request.visited_network, config_.domain) &&
+      !may_roam(*subscription, request.visited_network)) {
+    return {refuse(diameter::kRoamingNotAllowed,
+                   {kClause, "the subscription does not allow roaming in the P-CSCF's network"},
+                   impi)};
+  }
   const Record* record = find(impi);
   const bool assigned = record != nullptr && record->server != nullptr;
   switch (request.type) {

@@ -74,6 +74,11 @@ void Bindings::bind(User& user, ImplicitSet& set, const RegisterRequest& request
   binding.nonce = digest_of(request.credentials.get("nonce"));
   binding.proved = context_.host.now();
   binding.cseq = request.cseq;
+  // 5.4.1.2.2 step 10.
+  const sip::Params charging(request.message().value(sip::Header::p_charging_vector));
+  binding.icid.fill(' ');
+  charging.get("icid-value").copy(binding.icid.data(), binding.icid.size());
+  binding.orig_ioi = charging.get("orig-ioi");
   binding.event = refresh ? ContactEvent::refreshed : ContactEvent::registered;
   start_expiry(user, binding, expires);
 

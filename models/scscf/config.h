@@ -22,7 +22,6 @@ struct Config {
   std::string hss;                // Host name.
   std::vector<std::string> slfs;  // If there are any, they say which HSS to ask.
   std::string border;             // The host name of the home network's IBCF, if it has one.
-  bool hides_topology = false;    // Whether that IBCF does.
   sip::TimerTable timers;
   sip::Carrier core_transport = sip::Carrier::udp;
   SecurityList security = every_security();

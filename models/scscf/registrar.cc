@@ -32,6 +32,12 @@ bool is_copy(const RegisterRequest& request, const ImplicitSet& set) {
   });
 }
 
+bool is_roaming(const RegisterRequest& request, const Config& config) {
+  const std::string_view network = sip::strip_quotes(
+      sip::parse_parameterised(request.message().first(Header::p_visited_network_id)).token);
+  return !network.empty() && !iequals(network, config.domain);
+}
+
 std::string associated_uris(const ImplicitSet& set) {
   std::string value;
   for (const diameter::ProfileIdentity& identity : set.identities) {
@@ -187,7 +193,7 @@ void Registrar::update(const RegisterRequest& request, const Proof& proof, Impli
                        return !request.names(binding);
                      });
   }
-  // Steps 10 and 11 serve step 14, which passes the icid and the access network on.
+  // Step 10 was bind(). Step 11 serves step 14, which passes the access network on.
   // Step 13.
   sip::Draft response = success(request, set);
   if (proof.complete) proof.complete(user, response);
@@ -228,7 +234,8 @@ sip::Draft Registrar::success(const RegisterRequest& request, const ImplicitSet&
   response.add(Header::service_route, "<sip:orig@", context_.config.host_name, ':', sip::kPort,
                ";lr>");
   response.add(Header::p_associated_uri, associated_uris(set));
-  if (!set.charging_addresses.empty()) {
+  if (!set.charging_addresses.empty() &&
+      !is_roaming(request, context_.config)) {  // RFC 7315 4.5.2.2.
     response.add(Header::p_charging_function_addresses, set.charging_addresses);
   }
   if (binds_flow(request)) {

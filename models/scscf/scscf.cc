@@ -56,7 +56,10 @@ void Scscf::Parts::on_request(const sip::Incoming& request) {
   const std::string_view method = request->message().method();
   const std::string_view uri = request->message().request_uri();
   if (method != "REGISTER" && method != "SUBSCRIBE") {
-    if (!context.sip.is_own(uri)) return router.on_request(request);
+    // A UE from which the S-CSCF's name is hidden knows only the domain.
+    const bool pings_domain =
+        method == "OPTIONS" && iequals(uri, cat("sip:", context.config.domain));
+    if (!context.sip.is_own(uri) && !pings_domain) return router.on_request(request);
     if (method != "OPTIONS") return reject_method(*request);
   }
   if (method == "REGISTER" && !context.sip.is_own(uri) &&
@@ -173,11 +176,11 @@ void Scscf::on_stream_closed(StreamId stream) {
 }
 
 std::vector<std::string_view> Scscf::routes(std::string_view impi) const {
-  std::vector<std::string_view> uris;
+  std::vector<std::string_view> paths;
   if (const User* user = parts_->context.users.find(impi)) {
-    for (const Binding* binding : latest_flows(*user)) uris.push_back(binding->next_hop());
+    for (const Binding* binding : latest_flows(*user)) paths.push_back(binding->path);
   }
-  return uris;
+  return paths;
 }
 
 std::vector<BindingView> Scscf::bindings(std::string_view impi) const {
@@ -191,7 +194,9 @@ std::vector<BindingView> Scscf::bindings(std::string_view impi) const {
     }
     for (const Binding& binding : set.bindings) {
       if (!binding.active || !binding.expiry.running()) continue;
-      views.push_back({binding.contact, identities, binding.path, binding.expiry.deadline()});
+      views.push_back({binding.contact, identities, binding.path, binding.expiry.deadline(),
+                       trim({binding.icid.data(), binding.icid.size()}), binding.orig_ioi,
+                       set.charging_addresses});
     }
   }
   return views;

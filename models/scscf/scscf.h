@@ -25,7 +25,7 @@ class Scscf : public Element {
   // Releases the user's calls. False if there are none.
   bool release(std::string_view impi);
 
-  // For observers: the next hop of each flow to the user, in the order that a request tries them.
+  // For observers: the Path of each flow to the user, in the order that a request tries them.
   [[nodiscard]] std::vector<std::string_view> routes(std::string_view impi) const;
   [[nodiscard]] std::vector<BindingView> bindings(std::string_view impi) const;
   [[nodiscard]] HeldView held(const std::string& impi) const;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <memory>
 #include <string>
@@ -37,6 +38,9 @@ struct Binding {
   regevent::ContactEvent event = regevent::ContactEvent::registered;  // The latest.
   // A binding that has ended stays until the subscribers have been told.
   bool active = true;
+  // Of the latest REGISTER. The icid is cut or padded with spaces, to need no memory of its own.
+  std::array<char, 16> icid{};
+  StoredText orig_ioi;
   Timer expiry;
 
   [[nodiscard]] std::string_view uri() const { return sip::uri_of(contact); }

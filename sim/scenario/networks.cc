@@ -148,9 +148,7 @@ void complete_networks(Scenario& scenario) {
   const IbcfNode* border = home_border(scenario);
   for (ScscfNode& scscf : scenario.scscfs) {
     scscf.model.slfs = slfs;
-    if (border == nullptr) continue;
-    scscf.model.border = border->model.host_name;
-    scscf.model.hides_topology = border->model.topology_hiding;
+    if (border != nullptr) scscf.model.border = border->model.host_name;
   }
 }
 
