@@ -2,8 +2,10 @@
 
 #include <algorithm>
 
+#include "models/base/ere.h"
 #include "models/base/text.h"
-#include "models/sip/syntax.h"
+#include "models/sip/values.h"
+#include "models/sip/wildcard.h"
 #include "sim/scenario/encoding.h"
 #include "sim/scenario/limits.h"
 #include "sim/scenario/members.h"
@@ -125,9 +127,32 @@ std::string fqdn_problem(std::string_view text) {
 std::string identity_problem(std::string_view text) {
   // The least that a name can be trusted to be: it fits a user part, and no host or number.
   static const UeGroup sample{.name = "a_"};
+  if (sip::is_wildcarded(text)) {
+    return cat(in_quotes(text), " is wildcarded, which only a subscription's identity can be; ",
+               "write one of the identities that it covers");
+  }
   if (is_identity(expand_identity(text, sample, 0))) return {};
   return cat(in_quotes(text), " is not a public identity; write sip:USER@DOMAIN or tel:+NUMBER, ",
              "where {name} may stand in USER and {n} in either");
+}
+
+// RFC 5002 3. What a URI cannot hold of the expression is escaped there, as in any user part.
+std::string provisioned_identity_problem(std::string_view text) {
+  if (!sip::is_wildcarded(text)) return identity_problem(text);
+  const std::size_t first = text.find('!');
+  const std::size_t last = text.rfind('!');
+  const std::string_view written = text.substr(first + 1, last - first - 1);
+  if (last > text.find_first_of("@;") ||
+      !identity_problem(cat(text.substr(0, first), '0', text.substr(last + 1))).empty()) {
+    return cat(in_quotes(text), " is not a wildcarded identity; write one such as ",
+               "sip:desk-!.*!@DOMAIN or tel:+1555!.*!");
+  }
+  const std::string plain = sip::address_of_record(cat("tel:", written));
+  if (made_of(written, "-_.~*'()&=+$%") && plain.size() > 4 && Ere(plain.substr(4)).is_valid()) {
+    return {};
+  }
+  return cat(in_quotes(written), " is not a regular expression that fits a URI; write [ ] { } | ? ",
+             "and the comma as %5B %5D %7B %7D %7C %3F and %2C");
 }
 
 // Quotes and markup are escaped where the name is written.

@@ -17,6 +17,8 @@ std::string domain_problem(std::string_view text);
 std::string fqdn_problem(std::string_view text);
 // A SIP or tel URI, in which {name} and {n} may stand.
 std::string identity_problem(std::string_view text);
+// The same, or a wildcarded one.
+std::string provisioned_identity_problem(std::string_view text);
 std::string display_name_problem(std::string_view text);
 std::string token_problem(std::string_view text);
 std::string header_value_problem(std::string_view text);

@@ -1,6 +1,8 @@
 #include <algorithm>
+#include <set>
 
 #include "models/base/text.h"
+#include "models/sip/wildcard.h"
 #include "sim/scenario/keys.h"
 #include "sim/scenario/numbers.h"
 #include "sim/scenario/service_keys.h"
@@ -106,7 +108,9 @@ void add_card_keys(Keys& keys, Card& card) {
 
 ParameterPtr public_identity_keys(hss::PublicIdentity& identity) {
   auto keys = std::make_unique<Keys>();
-  keys->add("uri", identity_pattern(identity.uri), "The public identity.").required();
+  keys->add("uri", text(identity.uri, {"a URI", 400, provisioned_identity_problem, "^(sip|tel):"}),
+            "The public identity. It may be [wildcarded](calls.md#at-the-p-cscf).")
+      .required();
   keys->add("display_name",
             text(identity.display_name,
                  {.max_bytes = 100, .problem = display_name_problem, .or_null = true}),
@@ -137,6 +141,21 @@ ParameterPtr line_pattern(std::string& line) {
   return text(line, {"a line identity", 200, line_problem});
 }
 
+// The first identity of an implicit set that is not barred is its default (5.2.2.1).
+void check_defaults(const std::vector<hss::PublicIdentity>& identities, const Place& place) {
+  std::set<std::uint32_t> with_default;
+  for (std::size_t i = 0; i < identities.size(); ++i) {
+    const hss::PublicIdentity& identity = identities[i];
+    if (!sip::is_wildcarded(identity.uri)) {
+      if (!identity.barred) with_default.insert(identity.implicit_set);
+    } else if (!with_default.contains(identity.implicit_set)) {
+      place.entry(i).refuse(
+          "a wildcarded identity cannot be the default of its implicit set; list an ordinary one "
+          "before it");
+    }
+  }
+}
+
 void add_subscription_keys(Keys& keys, SubscriptionRecord& record) {
   keys.add("provisioned", boolean(record.provisioned), "Whether the HSS knows the user at all.");
   keys.add("security", security_list(record.security),
@@ -165,6 +184,9 @@ void add_subscription_keys(Keys& keys, SubscriptionRecord& record) {
   keys.add("optional_capabilities", capability_list(record.optional_capabilities),
            "What the user's S-CSCF should have.");
   add_roaming_keys(keys, record);
+  keys.then([&record](const Json& /*given*/, const Place& place) {
+    check_defaults(record.identities, place.key("identities"));
+  });
 }
 
 void check_ipv6(const UeGroup& group, const Place& place) {
