@@ -136,6 +136,8 @@ std::vector<BindingView> Flows::bindings(std::string_view impi) const {
         if (!uri.empty() && uri != view.identities.front()) view.identities.push_back(uri);
       }
       if (registration.expiry.running()) view.expires = registration.expiry.deadline();
+      view.ioi = registration.term_ioi;
+      view.charging_functions = registration.charging_function_addresses;
       flow->add_to(view);
       views.push_back(std::move(view));
     }
