@@ -66,7 +66,7 @@ void Dialogs::establish(const Party& party, const sip::Message& invite,
   by_user_[party.impi].dialogs.push_back(place.get());
   prolong(*place);
   context_.host.report(
-      Step{"dialog_established",
+      Step{"dialog_created",
            party.side == Side::caller
                ? Cause{"5.4.3.2", "the served user's call is answered, and its route is saved"}
                : Cause{"5.4.3.3", "the served user has answered, and the call's route is saved"},

@@ -18,6 +18,7 @@ struct Party {
   Subject subject = Subject::none;
   std::string charging_vector;
   bool anonymous = false;  // From is anonymous beyond this S-CSCF.
+  bool withheld = false;   // The INVITE had Privacy: id, which holds for the whole dialog.
 };
 
 struct CallDialog {

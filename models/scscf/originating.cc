@@ -69,10 +69,12 @@ void Originating::begin(const sip::Incoming& request, Service service, bool from
               service.profile_key,
               context_.host.subject(),
               charging_vector_of(message, request->random()),
-              context_.config.anonymise_from && wants_anonymity(message)};
+              context_.config.anonymise_from && wants_anonymity(message),
+              withholds_identity(message)};
   const auto pass = std::make_shared<Pass>(
       Pass{request, std::move(*copy), std::move(service), from_user, std::move(party)});
-  if (from_user && pass->party.anonymous) {
+  const std::string_view from = message.value(Header::from);
+  if (pass->party.anonymous && anonymous_from(from) != from) {
     context_.host.report(Step{
         "privacy_applied", {"5.4.3.2", "the caller wants privacy, so From is anonymous"}, "From"});
   }

@@ -21,6 +21,8 @@ bool wants_anonymity(const sip::Message& message) {
          asks_privacy(message, "header");
 }
 
+bool withholds_identity(const sip::Message& message) { return asks_privacy(message, "id"); }
+
 // RFC 3323 4.1.1.3.
 std::string anonymous_from(std::string_view from) {
   const std::string_view tag = sip::tag_of(from);
@@ -29,7 +31,7 @@ std::string anonymous_from(std::string_view from) {
 
 // RFC 3325 7.
 void withhold_identity(Host& host, const sip::Message& message, sip::Draft& copy) {
-  if (!asks_privacy(message, "id") || !message.has(sip::Header::p_asserted_identity)) return;
+  if (!withholds_identity(message) || !message.has(sip::Header::p_asserted_identity)) return;
   copy.remove(sip::Header::p_asserted_identity);
   host.report(Step{"privacy_applied",
                    {"RFC 3325 7", "the sender's asserted identity is not to be shown to a UE"},

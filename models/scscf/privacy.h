@@ -8,6 +8,8 @@ namespace imsreg::scscf {
 
 // Whether the sender of `message` wants to stay unknown.
 bool wants_anonymity(const sip::Message& message);
+// Whether its asserted identity is to be kept from those outside the trust domain.
+bool withholds_identity(const sip::Message& message);
 // `from` as it is then written. It keeps its tag.
 std::string anonymous_from(std::string_view from);
 

@@ -129,6 +129,8 @@ bool Scscf::release(std::string_view impi) {
 
 void Scscf::start() {
   parts_->context.sip.start();
+  parts_->context.sip.loop_back(
+      [this](const sip::Incoming& request) { parts_->on_request(request); });
   parts_->context.connect_hss();
 }
 

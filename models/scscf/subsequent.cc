@@ -42,14 +42,15 @@ void route_subsequent(Context& context, Dialogs& dialogs, const sip::Incoming& r
   BranchOptions options;
   if (dialog != nullptr) dialog->ends.note(message);
   if (anonymous) copy->set(Header::from, anonymous_from(message.value(Header::from)));
-  // The caller has asked once for the whole dialog.
-  if (anonymous && !wants_anonymity(message)) copy->set(Header::privacy, "id");
+  if (from_user && dialog->party.withheld && !withholds_identity(message)) {
+    copy->set(Header::privacy, "id");
+  }
   if (dialog != nullptr && !from_user) {
     options.subject = dialog->party.subject;
     withhold_identity(context.host, message, *copy);
   }
 
-  const bool hides_callers_identity = dialog != nullptr && !from_user && dialog->party.anonymous;
+  const bool hides_callers_identity = dialog != nullptr && !from_user && dialog->party.withheld;
   const auto on_return = [&host = context.host, &dialogs, message, side, from_user, anonymous,
                           hides_callers_identity](sip::Draft& returned, const auto* response) {
     returned.remove(Header::p_access_network_info);

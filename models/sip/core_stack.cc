@@ -26,6 +26,7 @@ void CoreStack::start() {
 void CoreStack::restart() {
   transactions_.clear();
   connections_.clear();
+  if (loopback_) loopback_->clear();
 }
 
 bool CoreStack::on_stream_open(StreamId stream, const net::Endpoint& remote) {
@@ -66,6 +67,11 @@ Incoming CoreStack::receive(const net::Datagram& datagram) {
 Incoming CoreStack::receive(Message message, const net::Endpoint& source, StreamId stream) {
   const Label label = label_of(message, source.address, 0);
   transactions_.announce(message, label);
+  return take(std::move(message), label, source, stream);
+}
+
+Incoming CoreStack::take(Message message, const Label& label, const net::Endpoint& source,
+                         StreamId stream) {
   if (!message.is_request()) {
     transactions_.client.receive(message, label);
     return nullptr;
@@ -73,6 +79,15 @@ Incoming CoreStack::receive(Message message, const net::Endpoint& source, Stream
   ReturnPath path = return_path(message, source);
   return transactions_.server.receive(std::move(message), hop_back(path.remote, timers_, stream),
                                       std::move(path.via));
+}
+
+void CoreStack::loop_back(std::function<void(const Incoming& request)> on_request) {
+  loopback_ = std::make_unique<Loopback>(
+      host_, [this, on_request = std::move(on_request)](Message message) {
+        const Label label = label_of(message, address_, 0);
+        const Incoming request = take(std::move(message), label, {address_, kPort}, StreamId::none);
+        if (request) on_request(request);
+      });
 }
 
 std::optional<Hop> CoreStack::hop_to(std::string_view uri) const {
@@ -98,6 +113,10 @@ Sent CoreStack::send(const Draft& request, const Hop& hop, Random random,
 
 // RFC 3261 18.2.2: a response takes its request's connection, or a new one if that is gone.
 StreamId CoreStack::send(const Hop& hop, Label label, std::string_view text) {
+  if (loopback_ && hop.remote.address == address_) {
+    loopback_->send(text);
+    return StreamId::none;
+  }
   if (hop.carrier == Carrier::udp) {
     label.peer = hop.remote.address;
     send_udp(host_, label, {address_, kPort}, hop.remote, as_bytes(text));

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <memory>
 #include <string>
 
 #include "models/sip/connections.h"
+#include "models/sip/loopback.h"
 #include "models/sip/transactions.h"
 
 namespace imsreg::sip {
@@ -29,6 +31,9 @@ class CoreStack final : private Transport {
   // For a P-CSCF, whose port 5060 serves UEs too. `on_lost` hears of every lost connection.
   Connections& share_connections(Connections::OnLost on_lost);
 
+  // For an element whose routes may lead to itself. `on_request` gets the requests that do.
+  void loop_back(std::function<void(const Incoming& request)> on_request);
+
   // The next hop that a URI names; nothing if it does not resolve.
   [[nodiscard]] std::optional<Hop> hop_to(std::string_view uri) const;
   // Whether a URI names this element.
@@ -42,6 +47,7 @@ class CoreStack final : private Transport {
 
  private:
   StreamId send(const Hop& hop, Label label, std::string_view text) override;
+  Incoming take(Message message, const Label& label, const net::Endpoint& source, StreamId stream);
 
   Host& host_;
   net::Address address_;
@@ -51,6 +57,7 @@ class CoreStack final : private Transport {
   Transactions transactions_;
   Connections connections_;
   Connections::OnLost on_lost_;
+  std::unique_ptr<Loopback> loopback_;
 };
 
 }  // namespace imsreg::sip

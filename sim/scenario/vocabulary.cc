@@ -361,7 +361,6 @@ const Words& step_words() {
       {"deregistered"},
       {"dialog_created"},
       {"dialog_ended"},
-      {"dialog_established"},
       {"dialog_released"},
       {"e2_failed"},
       {"enum_failed"},

@@ -248,9 +248,9 @@ TEST_F(IcscfTest, RejectsWithoutAskingTheHss) {
   sip::Draft looping = request();
   looping.set(Header::max_forwards, "0");
   send(looping);
-  send(request("no", "MESSAGE"));
+  deliver(as_bytes(request("no", "MESSAGE").text()), "192.0.2.1");
   EXPECT_EQ(test::names_of(host),
-            (Names{"REGISTER 403", "REGISTER 404", "REGISTER 483", "MESSAGE 501"}));
+            (Names{"REGISTER 403", "REGISTER 404", "REGISTER 483", "MESSAGE 403"}));
 }
 
 TEST_F(IcscfTest, ARestartForgetsEveryRequest) {

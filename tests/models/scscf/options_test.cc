@@ -15,16 +15,15 @@ TEST_F(Options, APingIsAnsweredOnlyForARegisteredIdentity) {
             Names{"OPTIONS 403"});
 }
 
-TEST_F(Options, NothingElseIsServed) {
+TEST_F(Options, NothingElseIsAnsweredByTheScscfItself) {
   authenticate();
-  const auto to_bob = [&](std::string_view method) {
-    return send(request(method, "sip:bob@home.test", "<sip:bob@home.test>", "c", 1));
+  const auto to_it = [&](std::string_view method) {
+    return send(request(method, "sip:scscf.home.test", "<sip:s>", "c", 1));
   };
-  EXPECT_EQ(to_bob("OPTIONS"), Names{"OPTIONS 501"});
-  EXPECT_EQ(to_bob("MESSAGE"), Names{"MESSAGE 405"});
+  EXPECT_EQ(to_it("MESSAGE"), Names{"MESSAGE 405"});
   EXPECT_TRUE(message("MESSAGE").lists(Header::allow, "REGISTER"));
-  EXPECT_EQ(to_bob("DANCE"), Names{"DANCE 501"});
-  EXPECT_EQ(to_bob("ACK"), Names{});
+  EXPECT_EQ(to_it("DANCE"), Names{"DANCE 501"});
+  EXPECT_EQ(to_it("ACK"), Names{});
 }
 
 TEST_F(Options, AProbeFollowsThePathToTheContact) {
