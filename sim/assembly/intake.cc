@@ -25,8 +25,12 @@ std::optional<Work> work_of(const Arrival& arrival) {
   return static_cast<Work>(named - kWorkNames.begin());
 }
 
-// A NOTIFY or RTR reports what has already happened, and nobody would send it again.
-bool may_reject(Work work) { return is_request(work) && work != Work::notify && work != Work::rtr; }
+// A NOTIFY or RTR reports what has already happened, and nobody would send it again. ACK, BYE
+// and CANCEL finish work that has been accepted.
+bool may_reject(Work work) {
+  return is_request(work) && work != Work::notify && work != Work::rtr && work != Work::ack &&
+         work != Work::bye && work != Work::cancel;
+}
 
 bool is_from_a_ues_connection(const Arrival& arrival) {
   return arrival.stream != StreamId::none && !is_core(arrival.envelope.sender.role);

@@ -15,9 +15,15 @@ enum class Work : std::uint8_t {
   subscribe,
   notify,
   options,
+  invite,
+  message,
+  ack,
+  bye,
+  cancel,
   uar,
   mar,
   sar,
+  lir,
   rtr,
   response,  // Any SIP response.
   answer,    // Any Cx answer.
@@ -27,9 +33,10 @@ enum class Work : std::uint8_t {
 };
 
 // A request's name is its method.
-inline constexpr std::array<std::string_view, 13> kWorkNames{
-    "REGISTER", "SUBSCRIBE", "NOTIFY", "OPTIONS", "UAR",  "MAR", "SAR",
-    "RTR",      "response",  "answer", "stun",    "crlf", "natt"};
+inline constexpr std::array<std::string_view, 19> kWorkNames{
+    "REGISTER", "SUBSCRIBE", "NOTIFY", "OPTIONS", "INVITE", "MESSAGE", "ACK",
+    "BYE",      "CANCEL",    "UAR",    "MAR",     "SAR",    "LIR",     "RTR",
+    "response", "answer",    "stun",   "crlf",    "natt"};
 
 constexpr bool is_request(Work work) { return work <= Work::rtr; }
 

@@ -118,27 +118,34 @@ ParameterPtr capacity_keys(Capacity& capacity, Names kinds, Bind<Rejection> reje
 }  // namespace
 
 ParameterPtr pcscf_capacity(Capacity& capacity) {
-  return capacity_keys(
-      capacity, {"REGISTER", "SUBSCRIBE", "NOTIFY", "OPTIONS", "response", "stun", "crlf", "natt"},
-      sip_rejection);
+  return capacity_keys(capacity,
+                       {"REGISTER", "SUBSCRIBE", "NOTIFY", "OPTIONS", "INVITE", "MESSAGE", "ACK",
+                        "BYE", "CANCEL", "response", "stun", "crlf", "natt"},
+                       sip_rejection);
 }
 
 ParameterPtr icscf_capacity(Capacity& capacity) {
-  return capacity_keys(capacity, {"REGISTER", "response", "answer"}, sip_rejection);
+  return capacity_keys(capacity,
+                       {"REGISTER", "INVITE", "MESSAGE", "ACK", "CANCEL", "response", "answer"},
+                       sip_rejection);
 }
 
 ParameterPtr scscf_capacity(Capacity& capacity) {
-  return capacity_keys(capacity, {"REGISTER", "SUBSCRIBE", "OPTIONS", "response", "RTR", "answer"},
+  return capacity_keys(capacity,
+                       {"REGISTER", "SUBSCRIBE", "OPTIONS", "INVITE", "MESSAGE", "ACK", "BYE",
+                        "CANCEL", "response", "RTR", "answer"},
                        sip_rejection);
 }
 
 ParameterPtr ibcf_capacity(Capacity& capacity) {
-  return capacity_keys(capacity, {"REGISTER", "SUBSCRIBE", "NOTIFY", "OPTIONS", "response"},
+  return capacity_keys(capacity,
+                       {"REGISTER", "SUBSCRIBE", "NOTIFY", "OPTIONS", "INVITE", "MESSAGE", "ACK",
+                        "BYE", "CANCEL", "response"},
                        sip_rejection);
 }
 
 ParameterPtr hss_capacity(Capacity& capacity) {
-  return capacity_keys(capacity, {"UAR", "MAR", "SAR", "answer"}, cx_rejection);
+  return capacity_keys(capacity, {"UAR", "MAR", "SAR", "LIR", "answer"}, cx_rejection);
 }
 
 }  // namespace imsreg::sim::reading
