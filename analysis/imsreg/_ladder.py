@@ -23,6 +23,8 @@ _NOTE_STYLES = {
     "command": "bold",
     "registration": "bold green",
     "sa": "green",
+    "call": "bold blue",
+    "message": "bold blue",
 }
 
 
@@ -75,10 +77,12 @@ def _concerning(events: Iterable[Event], ue: str, columns: Sequence[Node]) -> li
 
 def _key(rows: Sequence[Row], has_nat: bool, glyphs: _Glyphs, width: int) -> Iterator[Line]:
     arrows = [row for row in rows if isinstance(row, Arrow)]
+    has_h248 = any(a.message.protocol == "megaco" for a in arrows)
     entries = [
         (f"{glyphs.clear * 2}> in clear", True),
         (f"{glyphs.protected * 2}> in ESP, on that SA set", any(a.sa for a in arrows)),
-        (f"{glyphs.diameter * 2}> Diameter", True),
+        (f"{glyphs.protected * 2}> in TLS", any(a.tls for a in arrows)),
+        (f"{glyphs.diameter * 2}> Diameter{' or H.248' * has_h248}", True),
         (f"{glyphs.translated} translated", has_nat),
         (f"{glyphs.lost} lost", any(a.loss for a in arrows)),
         (f"{glyphs.held} delayed", any(a.held for a in arrows)),
@@ -207,7 +211,7 @@ class _Ladder:
         if low < self._middle < high:
             if self._has_nat:
                 canvas.put(self._middle, glyphs.translated, "bold")
-            remarks = [f"SA {arrow.sa}"] * bool(arrow.sa) + ["late"] * arrow.late
+            remarks = [arrow.protection] * bool(arrow.protection) + ["late"] * arrow.late
             _write(canvas, range(low, self._middle), names, bold)
             if remarks:
                 choices = [", ".join(remarks), remarks[0]]
@@ -220,9 +224,9 @@ class _Ladder:
             yield from self._note(arrow.loss, self._canvas(), tip)
 
     def _stroke(self, arrow: Arrow) -> tuple[str, str]:
-        if arrow.message.protocol == "diameter":
+        if arrow.message.is_control:
             return self._glyphs.diameter, "magenta"
-        return (self._glyphs.protected, "cyan") if arrow.sa else (self._glyphs.clear, "")
+        return (self._glyphs.protected, "cyan") if arrow.protection else (self._glyphs.clear, "")
 
     def _note(self, note: Note, canvas: _Canvas, at: int | None = None) -> Iterator[Line]:
         """Beside the node's line: to its right, unless it would take more lines there."""

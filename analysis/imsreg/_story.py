@@ -7,13 +7,19 @@ from dataclasses import dataclass, field, replace
 from imsreg._trace import Event
 
 _KEEPALIVES = ("stun", "crlf", "natt")
+_CONTROL = ("diameter", "megaco")
 _START_UP = ("CER", "CEA")
+_REDIRECT = 3006
+_SHORT_FLIGHTS = {"ClientHello": "Hello", "ServerHello": "Hello", "ClientKeyExchange": "Key"}
 _FRAGMENT_GAP = 0.01  # Seconds.
 _CSCFS = {"pcscf": "P-CSCF", "icscf": "I-CSCF", "scscf": "S-CSCF"}
 # The words of a step's name that are not written in lower case.
 _SPELLINGS = {
     **{word: word.upper() for word in ("f", "hss", "mac", "nat", "sa", "sqn", "ue")},
     **{word: word.upper() for word in ("agw", "clf", "ggsn", "ibcf", "slf")},
+    **{word: word.upper() for word in ("b", "c", "enum", "giba", "h", "ice", "psi", "tls")},
+    "iq": "Iq",
+    "reinvite": "re-INVITE",
     "cx": "Cx",
     **_CSCFS,
     "keepalive": "keep-alive",
@@ -31,6 +37,11 @@ class Message:
     @property
     def is_keepalive(self) -> bool:
         return self.protocol in _KEEPALIVES
+
+    @property
+    def is_control(self) -> bool:
+        """Diameter or H.248: it is about a user's SIP, and none of it."""
+        return self.protocol in _CONTROL
 
 
 @dataclass(slots=True)
@@ -53,6 +64,7 @@ class Arrow:
     line: int
     send: int  # The line that has the message's text and packets.
     sa: int | None = None
+    tls: bool = False
     phrase: str = ""
     text_hash: int = 0
     result: int | None = None
@@ -64,6 +76,10 @@ class Arrow:
     late: bool = False
     # Whether it only repeats an earlier arrow, or belongs to Diameter's start-up.
     routine: bool = False
+
+    @property
+    def protection(self) -> str:
+        return f"SA {self.sa}" if self.sa else "TLS" if self.tls else ""
 
 
 @dataclass
@@ -118,6 +134,10 @@ def labels(arrow: Arrow) -> list[str]:
         return ["pong"]
     if message.is_keepalive:
         return ["keep-alive", message.protocol]
+    if message.protocol == "tls":
+        return [f"TLS {method}", method, _SHORT_FLIGHTS.get(method, method)]
+    if arrow.result == _REDIRECT:
+        return [f"{method} redirect", method]
     if arrow.result and arrow.result >= 3000:
         return [f"{method} {arrow.result}", method]
     return [method or message.protocol]
@@ -258,6 +278,7 @@ def _arrow(event: Event, sender: str, receiver: str) -> Arrow:
         line=event["line"],
         send=event["line"],
         sa=event.get("sa"),
+        tls=bool(event.get("tls")),
         phrase=text.partition("\r\n")[0].partition(f" {status} ")[2] if status else "",
         text_hash=hash(text),
         result=event.get("result"),
@@ -325,10 +346,19 @@ def _headline(event: Event) -> str:
             return f"VIOLATION of {event['invariant']}{since}"
         case "flow" if event.get("reg_id", 1) > 1:
             return f"flow {event['reg_id']} {state}"
+        case "call" | "message":
+            return _request_headline(event)
         case "command":
             return f"scenario event: {event['do']}"
         case other:
             return f"{other} {state}{until}" if state else str(other)
+
+
+def _request_headline(event: Event) -> str:
+    is_incoming = event.get("direction") == "incoming" or event["state"] == "received"
+    remote = f" {'from' if is_incoming else 'to'} {event['remote']}" if event.get("remote") else ""
+    status = f" ({event['status']})" if event.get("status") else ""
+    return f"{event['event']}{remote}: {event['state']}{status}"
 
 
 def seconds(t: float) -> str:

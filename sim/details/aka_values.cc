@@ -130,8 +130,61 @@ AkaStep step_of(const aka::ChallengeRead& read) {
   return sheet.titled("The card refuses the challenge: SQN is out of range");
 }
 
+// SIP digest. Without a method it is the network's rspauth. The password itself is not shown.
+AkaStep password_step(const aka::DigestMade& made) {
+  const aka::DigestInput& input = made.input;
+  const bool of_network = input.method.empty();
+  const bool at_ue = made.received.has_value() == of_network;
+  const std::string_view name = of_network ? "rspauth" : "response";
+  Sheet sheet;
+  sheet.add("HA1", std::string(input.ha1),
+            at_ue ? cat("MD5(username : realm : password), with username ", input.username,
+                        " and realm ", input.realm)
+                  : "Digest-HA1 in the MAA; the S-CSCF never has the password",
+            at_ue ? "RFC 2617 3.2.2.2" : "TS 33.203 N.2.1.1");
+  if (!of_network) {
+    sheet.add(
+        "nonce", std::string(input.nonce),
+        at_ue ? "the last 401, or nextnonce in the last 200" : "Authorization in the REGISTER",
+        "RFC 2617 3.2.1");
+    if (!input.qop.empty()) {
+      sheet.add("nc", std::string(input.nc), "how often the UE has used this nonce",
+                "RFC 2617 3.2.2");
+      sheet.add("cnonce", std::string(input.cnonce), "chosen by the UE", "RFC 2617 3.2.2");
+    }
+  }
+  sheet.add("HA2", aka::digest_ha2(input),
+            of_network
+                ? cat("MD5(: uri), with uri ", input.uri)
+                : cat("MD5(method : uri), with method ", input.method, " and uri ", input.uri),
+            of_network ? "RFC 2617 3.2.3" : "RFC 2617 3.2.2.3");
+  const std::string digest = aka::digest_response(input);
+  sheet.add(
+      !made.received ? name
+      : of_network   ? "expected rspauth"
+                     : "expected response",
+      digest,
+      input.qop.empty() ? "MD5(HA1 : nonce : HA2)" : "MD5(HA1 : nonce : nc : cnonce : qop : HA2)",
+      kAnswerClause);
+  if (!made.received) {
+    return sheet.titled(of_network ? "The S-CSCF proves that it knows HA1"
+                                   : "The UE works out its response from the password");
+  }
+  sheet.add(name, std::string(*made.received),
+            of_network ? "Authentication-Info in the 200" : "Authorization in the REGISTER",
+            "TS 33.203 N.2.1.1");
+  const bool right = iequals(digest, *made.received);
+  if (of_network) {
+    return sheet.titled(right ? "The UE finds the network's proof right"
+                              : "The UE finds the network's proof wrong");
+  }
+  return sheet.titled(right ? "The S-CSCF finds the response right"
+                            : "The S-CSCF finds the response wrong");
+}
+
 AkaStep step_of(const aka::DigestMade& made) {
   const aka::DigestInput& input = made.input;
+  if (!input.ha1.empty()) return password_step(made);
   std::string_view password = made.received ? "XRES" : "RES";
   if (input.password.empty()) password = "no password";
   Sheet sheet;

@@ -3,24 +3,35 @@
 
 #include "models/base/text.h"
 #include "models/diameter/dictionary.h"
+#include "models/diameter/e2.h"
 #include "sim/details/content.h"
 
 namespace imsreg::sim::details {
 namespace {
 
-enum class Form : std::uint8_t { octets, text, number, address, group };
+enum class Form : std::uint8_t { octets, text, number, address, bare_address, group };
+
+constexpr std::uint32_t kFirstOf3gpp = 600;
 
 struct AvpName {
   std::uint32_t code;
   std::string_view name;
   Form form;
+  std::uint32_t vendor = code < kFirstOf3gpp ? 0 : diameter::kVendor3gpp;
 };
 
-// RFC 6733 4.5, and from code 600 on 3GPP's of TS 29.229 6.3.
-constexpr std::uint32_t kFirstOf3gpp = 600;
+// RFC 6733 4.5, and from code 600 on 3GPP's of TS 29.229 6.3, which also borrows a few.
 constexpr auto kAvpNames = std::to_array<AvpName>({
     {1, "User-Name", Form::text},
+    {1, "3GPP-IMSI", Form::text, diameter::kVendor3gpp},
+    {8, "Framed-IP-Address", Form::bare_address},
     {33, "Proxy-State", Form::octets},
+    {96, "Framed-Interface-Id", Form::octets},
+    {97, "Framed-IPv6-Prefix", Form::octets},
+    {104, "Digest-Realm", Form::text},
+    {110, "Digest-QoP", Form::text},
+    {111, "Digest-Algorithm", Form::text},
+    {121, "Digest-HA1", Form::text},
     {257, "Host-IP-Address", Form::address},
     {258, "Auth-Application-Id", Form::number},
     {259, "Acct-Application-Id", Form::number},
@@ -41,12 +52,21 @@ constexpr auto kAvpNames = std::to_array<AvpName>({
     {282, "Route-Record", Form::text},
     {283, "Destination-Realm", Form::text},
     {284, "Proxy-Info", Form::group},
+    {292, "Redirect-Host", Form::text},
     {293, "Destination-Host", Form::text},
     {294, "Error-Reporting-Host", Form::text},
     {296, "Origin-Realm", Form::text},
     {297, "Experimental-Result", Form::group},
     {298, "Experimental-Result-Code", Form::number},
     {299, "Inband-Security-Id", Form::number},
+    {300, "Globally-Unique-Address", Form::group, diameter::kE2.vendor},
+    {301, "Address-Realm", Form::text, diameter::kE2.vendor},
+    {350, "Location-Information", Form::group, diameter::kE2.vendor},
+    {353, "Requested-Information", Form::number, diameter::kE2.vendor},
+    {480, "Accounting-Record-Type", Form::number},
+    {485, "Accounting-Record-Number", Form::number},
+    {500, "Line-Identifier", Form::text, diameter::kE2.vendor},
+    {504, "AF-Application-Identifier", Form::text, diameter::kVendor3gpp},
     {600, "Visited-Network-Identifier", Form::text},
     {601, "Public-Identity", Form::text},
     {602, "Server-Name", Form::text},
@@ -92,12 +112,16 @@ struct ValueName {
 
 constexpr auto kValueNames = std::to_array<ValueName>({
     {258, diameter::kCxApplication, "Cx"},
+    {258, diameter::kE2.id, "e2"},
+    {265, diameter::kE2.vendor, "ETSI"},
+    {266, diameter::kE2.vendor, "ETSI"},
     {265, diameter::kVendor3gpp, "3GPP"},
     {266, diameter::kVendor3gpp, "3GPP"},
     {268, 2001, "DIAMETER_SUCCESS"},
     {268, 3001, "DIAMETER_COMMAND_UNSUPPORTED"},
     {268, 3002, "DIAMETER_UNABLE_TO_DELIVER"},
     {268, 3004, "DIAMETER_TOO_BUSY"},
+    {268, 3006, "DIAMETER_REDIRECT_INDICATION"},
     {268, 3007, "DIAMETER_APPLICATION_UNSUPPORTED"},
     {268, 4001, "DIAMETER_AUTHENTICATION_REJECTED"},
     {268, 5003, "DIAMETER_AUTHORIZATION_REJECTED"},
@@ -117,6 +141,9 @@ constexpr auto kValueNames = std::to_array<ValueName>({
     {298, 5005, "DIAMETER_ERROR_IDENTITY_ALREADY_REGISTERED"},
     {298, 5006, "DIAMETER_ERROR_AUTH_SCHEME_NOT_SUPPORTED"},
     {298, 5007, "DIAMETER_ERROR_IN_ASSIGNMENT_TYPE"},
+    {480, 2, "START_RECORD"},
+    {480, 3, "INTERIM_RECORD"},
+    {480, 4, "STOP_RECORD"},
     {614, 0, "NO_ASSIGNMENT"},
     {614, 1, "REGISTRATION"},
     {614, 2, "RE_REGISTRATION"},
@@ -141,19 +168,20 @@ constexpr auto kValueNames = std::to_array<ValueName>({
 
 // RFC 6733 3.1 and TS 29.229 6.1.
 std::string_view command_name(std::uint32_t code) {
-  constexpr std::array<std::string_view, 6> kFrom300{
-      "User-Authorization", "Server-Assignment",        "Location-Info",
-      "Multimedia-Auth",    "Registration-Termination", "Push-Profile"};
+  constexpr std::array<std::string_view, 7> kFrom300{
+      "User-Authorization",       "Server-Assignment", "Location-Info", "Multimedia-Auth",
+      "Registration-Termination", "Push-Profile",      "User-Data"};
   if (code == 257) return "Capabilities-Exchange";
+  if (code == 271) return "Accounting";
   if (code == 280) return "Device-Watchdog";
   if (code == 282) return "Disconnect-Peer";
   return code - 300 < kFrom300.size() ? kFrom300.at(code - 300) : "Unknown";
 }
 
 const AvpName* name_of(const diameter::Avp& avp) {
-  if (avp.vendor != (avp.code < kFirstOf3gpp ? 0 : diameter::kVendor3gpp)) return nullptr;
-  const auto* found = std::find_if(kAvpNames.begin(), kAvpNames.end(),
-                                   [&](const AvpName& known) { return known.code == avp.code; });
+  const auto* found = std::find_if(kAvpNames.begin(), kAvpNames.end(), [&](const AvpName& known) {
+    return avp.is({known.code, known.vendor});
+  });
   return found != kAvpNames.end() ? found : nullptr;
 }
 
@@ -167,8 +195,9 @@ std::string value_text(const diameter::Avp& avp, Form form) {
     }
     return cat(*number);
   }
-  if (form == Form::address && avp.data.size() > 2) {
-    if (const auto address = net::Address::from_bytes(avp.data.subspan(2))) return address->text();
+  if ((form == Form::address || form == Form::bare_address) && avp.data.size() > 2) {
+    const ByteView bytes = avp.data.subspan(form == Form::address ? 2 : 0);
+    if (const auto address = net::Address::from_bytes(bytes)) return address->text();
   }
   return "0x" + to_hex(avp.data);
 }

@@ -38,7 +38,9 @@ JsonObject binding_fields(const BindingView& binding) {
   for (const std::string_view identity : binding.identities) identities.text(identity);
   JsonObject out;
   out.text("contact", binding.contact).array("identities", identities);
-  out.text_if_any("route", binding.route);
+  out.text_if_any("route", binding.route).text_if_any("icid", binding.icid);
+  out.text_if_any("ioi", binding.ioi).text_if_any("charging_functions", binding.charging_functions);
+  out.text_if_any("security", binding.security);
   if (binding.expires) out.seconds("expires", *binding.expires);
   return out;
 }

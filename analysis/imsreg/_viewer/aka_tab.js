@@ -1,4 +1,4 @@
-// The values of IMS AKA, node by node, and where each came from.
+// The values of IMS AKA, SIP digest and TLS, node by node, and where each came from.
 
 import { classes, clauseTag, html, stepLink } from "./dom.js";
 import { moment } from "./format.js";
@@ -25,9 +25,11 @@ export function akaTab(model, step, go) {
     html("p", { class: "quiet" }, "Next, at ", stepLink(nextStep, go), `: ${next.title}.`);
   if (known.length === 0) {
     const hint = model.report.check && !next
-      ? " Given the card's key, imsreg check works them out."
+      ? " Given the card's key or the password, imsreg check works them out."
+      : !next
+      ? " GIBA and NASS-IMS bundled authentication have none: they compare an address or a line."
       : "";
-    return [html("p", { class: "quiet" }, `No AKA values are known at this point.${hint}`), coming];
+    return [html("p", { class: "quiet" }, `No keys are known at this point.${hint}`), coming];
   }
   /**
    * Where each value first turned up.

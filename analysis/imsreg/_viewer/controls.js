@@ -7,7 +7,13 @@ import { TABS } from "./panel.js";
 /** @typedef {import("./app.js").App} App */
 
 const CATEGORIES = new Map(
-  Object.entries({ sip: "SIP", diameter: "Diameter", natt: "NAT keep-alive", notes: "Decisions" }),
+  Object.entries({
+    sip: "SIP",
+    diameter: "Diameter",
+    megaco: "H.248",
+    natt: "NAT keep-alive",
+    notes: "Decisions",
+  }),
 );
 const PAGE_ROWS = 12;
 

@@ -24,7 +24,7 @@ class Language:
     line_break: str
     participant: str
     message: str
-    # By whether the message is Diameter, and whether it is lost.
+    # By whether the message is Diameter or H.248, and whether it is lost.
     arrows: Mapping[tuple[bool, bool], str]
     note: str
     remark: str
@@ -118,7 +118,7 @@ class _Writer:
     def _arrow(self, arrow: Arrow) -> str:
         message = arrow.message
         remarks = {
-            f"SA {arrow.sa}": arrow.sa,
+            arrow.protection: arrow.protection,
             "retransmitted": arrow.retransmission,
             "delayed": arrow.held,
             "late": arrow.late,
@@ -127,7 +127,7 @@ class _Writer:
         return self.language.message.format(
             sender=self.ids[message.sender],
             receiver=self.ids[message.receiver],
-            arrow=self.language.arrows[message.protocol == "diameter", arrow.loss is not None],
+            arrow=self.language.arrows[message.is_control, arrow.loss is not None],
             text=self._text([text]),
         )
 

@@ -32,18 +32,19 @@ export function rowText(row) {
 /** @param {Step} step */
 function styleOf({ message, events }) {
   if (message) {
-    return message.protocol === "diameter"
+    return ["diameter", "megaco"].includes(message.protocol ?? "")
       ? "cx"
-      : message.sa || message.protocol === "esp"
+      : message.sa || message.tls || message.protocol === "esp"
       ? "esp"
       : "clear";
   }
-  const [{ event, state }] = events;
+  const [{ event, state, step }] = events;
   if (["drop", "fault", "violation"].includes(event)) return "bad";
-  if (["failed", "unreachable"].includes(state ?? "")) return "bad";
-  return event === "sa"
+  if (["failed", "unreachable", "dropped"].includes(state ?? "")) return "bad";
+  if (step === "tls_failed") return "bad";
+  return event === "sa" || step === "tls_established"
     ? "esp"
-    : event === "registration" && state === "registered"
+    : ["registered", "answered", "delivered"].includes(state ?? "")
     ? "good"
     : "plain";
 }

@@ -9,9 +9,9 @@ function terms(entries) {
 }
 
 export const ROLES = terms({
-  ue: "The phone. Its card holds the secret key K.",
+  ue: "The phone. Its card holds the secret key K; for SIP digest it has a password.",
   nat: "Swaps the UE's private address for a public one, and forgets a mapping that is not used.",
-  pcscf: "The proxy that is the UE's only contact with the IMS, and the other end of its IPsec.",
+  pcscf: "The proxy that is the UE's only contact with the IMS, and the other end of its IPsec or TLS.",
   icscf: "The way into the home network. It asks the HSS which S-CSCF serves the user.",
   scscf: "The registrar. It authenticates the user and remembers where to reach the UE.",
   hss: "The subscriber database, with the only other copy of K.",
@@ -33,15 +33,15 @@ export const HEADERS = terms({
     "RFC 3310 3.3",
   ],
   "www-authenticate": [
-    "The challenge. Under AKA its nonce is RAND and AUTN, in base64.",
+    "The challenge. Under AKA its nonce is RAND and AUTN, in base64; under SIP digest, any fresh value.",
     "RFC 3310 3.2",
   ],
   "security-client": [
-    "The IPsec algorithms that the UE offers, with its own SPIs and protected ports. Only the P-CSCF reads it.",
+    "What the UE offers: tls, or IPsec algorithms with its own SPIs and protected ports. Only the P-CSCF reads it.",
     "TS 33.203 7.2",
   ],
   "security-server": [
-    "The P-CSCF's algorithms, best first, with its own SPIs and protected ports.",
+    "The P-CSCF's choice: tls, or its IPsec algorithms, best first, with its own SPIs and protected ports.",
     "TS 33.203 7.2",
   ],
   "security-verify": [
@@ -89,6 +89,28 @@ export const HEADERS = terms({
     "Asks the network to keep the sender's identity from those that it does not trust.",
     "RFC 3325 7",
   ],
+  "authentication-info": [
+    "The network's own part of SIP digest, by which the UE authenticates it.",
+    "RFC 2617 3.2.3",
+  ],
+  "error-info": [
+    "More about a failure. “Early security required” tells a UE with a SIM to use GIBA.",
+    "D.6",
+  ],
+  unsupported: [
+    "The required extensions that the server lacks. With sec-agree, it has neither IPsec nor TLS for this UE.",
+    "RFC 3261 20.40",
+  ],
+  reason: ["Why a call is being ended or cancelled.", "RFC 3326 2"],
+  "request-disposition": [
+    "How the caller wants the callee's devices tried: all at once, in turn, or only one.",
+    "RFC 3841 9.1",
+  ],
+  "p-profile-key": ["The wildcarded identity that this one falls under.", "RFC 5002 5"],
+  "p-served-user": [
+    "For whom the application server is to act, and whether as caller or callee.",
+    "RFC 5502 6",
+  ],
   "flow-timer": [
     "How many seconds the server is prepared to go without a keep-alive.",
     "RFC 5626 4.4",
@@ -132,7 +154,6 @@ export const PLAIN_HEADERS = terms({
   supported: ["The extensions that the sender can use.", "RFC 3261 20.37"],
   require: ["The extensions that the receiver has to understand.", "RFC 3261 20.32"],
   "proxy-require": ["The extensions that a proxy has to understand.", "RFC 3261 20.29"],
-  unsupported: ["The required extensions that the server lacks.", "RFC 3261 20.40"],
   route: [
     "The proxies that the request has yet to visit. Each takes itself off.",
     "RFC 3261 20.34",
@@ -140,7 +161,7 @@ export const PLAIN_HEADERS = terms({
   "record-route": ["The proxies that want to see the rest of the dialog.", "RFC 3261 20.30"],
   "retry-after": ["How many seconds to wait before trying again.", "RFC 3261 20.33"],
   warning: ["More about what went wrong.", "RFC 3261 20.43"],
-  "authentication-info": ["The server's own part of a digest authentication.", "RFC 3261 20.6"],
+  "accept-contact": ["The features that the callee's device should have.", "RFC 3841 9.2"],
   accept: ["The kinds of body that the sender can read.", "RFC 3261 20.1"],
   allow: ["The methods that the sender understands.", "RFC 3261 20.5"],
   "allow-events": ["The events that can be subscribed to at the sender.", "RFC 6665 8.2.2"],
@@ -154,7 +175,7 @@ export const PLAIN_HEADERS = terms({
 });
 
 /**
- * By header and parameter.
+ * By header and parameter, or by parameter alone.
  * @type {Map<string, Entry>}
  */
 export const PARAMETERS = terms({
@@ -185,15 +206,49 @@ export const PARAMETERS = terms({
   ],
   "authorization nonce": ["repeats the challenge that is being answered.", "RFC 2617 3.2.2"],
   "authorization response": [
-    "is a digest with RES as its password. RES itself is never sent.",
-    "RFC 3310 3.3",
+    "is a digest of the password, which under AKA is RES. Neither is ever sent.",
+    "RFC 2617 3.2.2",
+  ],
+  "authorization nc": [
+    "counts the uses of this nonce, so that a copy of an old request is noticed.",
+    "RFC 2617 3.2.2",
+  ],
+  "authorization cnonce": ["is the UE's own random part of the digest.", "RFC 2617 3.2.2"],
+  "www-authenticate stale": [
+    "says that the password was right, and only the nonce or its count too old.",
+    "TS 33.203 N.2.3",
+  ],
+  "authentication-info rspauth": [
+    "is a digest like the UE's, which shows that the network knows the password too.",
+    "RFC 2617 3.2.3",
+  ],
+  "authentication-info nextnonce": ["is the nonce for the next REGISTER.", "RFC 2617 3.2.3"],
+  "p-access-network-info network-provided": [
+    "marks what the P-CSCF has found out itself. It removes any such claim from a UE.",
+    "TS 33.203 P.3",
+  ],
+  "p-access-network-info dsl-location": [
+    "is the line that the request came over, for the S-CSCF to compare with the user's.",
+    "TS 33.203 R.3",
+  ],
+  "p-charging-vector icid-value": ["is the same in every node's records.", "RFC 7315 4.6"],
+  "p-charging-vector orig-ioi": ["names the network that the request comes from.", "RFC 7315 4.6"],
+  "p-charging-vector term-ioi": ["names the network that answers.", "RFC 7315 4.6"],
+  odi: [
+    "is the original dialog identifier, by which the S-CSCF knows the request when it comes back.",
+    "5.4.3.2",
+  ],
+  "contact q": ["ranks this device among the user's: the highest is tried first.", "RFC 3261 16.6"],
+  "tokenized-by": [
+    "marks entries that this network's IBCF has encrypted, and that only it can restore.",
+    "5.10.4",
   ],
   "authorization auts": [
     "gives the HSS the card's own sequence number, concealed and signed.",
     "RFC 3310 3.4",
   ],
   "authorization integrity-protected": [
-    "is the P-CSCF's word to the S-CSCF on whether the request came under the user's own protection.",
+    "is the P-CSCF's word to the S-CSCF on whether the request came under the user's own protection: yes or no for IPsec; for SIP digest ip-assoc- or tls-, with pending until the user has been authenticated there.",
     "5.2.2.2",
   ],
   "www-authenticate ck": [
@@ -212,7 +267,7 @@ export const PARAMETERS = terms({
 });
 
 /**
- * Diameter's AVPs and STUN's attributes.
+ * Diameter's AVPs, STUN's attributes and TLS's messages.
  * @type {Map<string, Entry>}
  */
 export const AVPS = terms({
@@ -239,14 +294,63 @@ export const AVPS = terms({
     "A result that 3GPP defines. 2001 is a first registration, and 2002 one that has an S-CSCF already.",
     "TS 29.229 6.2",
   ],
+  "SIP-Authentication-Scheme": [
+    "The mechanism. With Unknown, the S-CSCF leaves the choice to the HSS.",
+    "TS 29.229 6.3.9",
+  ],
+  "Digest-HA1": [
+    "A hash of the identity, realm and password: enough to check a digest, and to make one.",
+    "TS 33.203 N.2.1.1",
+  ],
+  "Framed-IP-Address": ["The address that the access network gave the UE.", "TS 29.229 6.3.53"],
+  "Framed-IPv6-Prefix": ["The prefix that the access network gave the UE.", "TS 29.229 6.3.54"],
+  "Line-Identifier": ["A fixed line, such as one port of a DSL multiplexer.", "TS 33.203 R.3"],
+  "3GPP-IMSI": ["The subscriber, as the cellular network has authenticated them.", "TS 33.203 T.4"],
+  "Redirect-Host": ["The HSS that holds this user.", "RFC 6733 6.12"],
+  "Charging-Information": ["Where the user's charging records go.", "TS 29.229 6.3.19"],
+  "Server name": ["The name that the certificate has to have.", "TS 33.203 O.5.1"],
+  "Cipher suite": ["How keys are agreed and records protected.", "RFC 5246 7.4.1.2"],
+  Certificate: [
+    "The P-CSCF's public key, signed by an authority that the UE trusts.",
+    "TS 33.203 O.5.2",
+  ],
+  "Key share": [
+    "This end's half of a Diffie-Hellman exchange. Both halves together give the secret.",
+    "RFC 5246 7.4.3",
+  ],
+  Signature: ["Shows that the key share is the certificate's owner's.", "RFC 5246 7.4.3"],
+  ChangeCipherSpec: ["From here on, this end encrypts.", "RFC 5246 7.1"],
+  Finished: ["A hash of the whole handshake, which shows any tampering.", "RFC 5246 7.4.9"],
+  "Encrypted alert": ["As a rule close_notify: this end has finished.", "RFC 5246 7.2.1"],
   "XOR-MAPPED-ADDRESS": [
     "The address and port from which the server saw the request come.",
     "RFC 5389 15.2",
   ],
 });
 
+/**
+ * By a line's type, or its attribute.
+ * @type {Map<string, Entry>}
+ */
+export const SDP_LINES = terms({
+  o: ["Names the description. Its version rises with each change.", "RFC 4566 5.2"],
+  c: [
+    "Where media is to be sent. For a UE behind a NAT, the P-CSCF puts the access gateway here.",
+    "RFC 4566 5.7",
+  ],
+  m: ["One stream: its kind, port and formats. Port 0 removes or refuses it.", "RFC 4566 5.14"],
+  "a=rtpmap": ["The codec behind a format's number.", "RFC 4566 6"],
+  "a=candidate": ["An address that ICE may try for this stream.", "RFC 8839 5.1"],
+  "a=ice-ufrag": ["With ice-pwd, authenticates ICE's checks.", "RFC 8839 5.4"],
+});
+
 /** @type {Map<string, Entry>} */
 export const LAYERS = terms({
+  TLS: [
+    "A record adds a header, a nonce and a tag: 29 bytes. The tag shows that nothing inside was changed.",
+    "RFC 5246 6.2.3.3",
+  ],
+  "TLS itself": ["Records with no application data: the handshake, or an alert.", "RFC 5246 6.2.1"],
   fragment: ["A fragment: the datagram is too large for the link, and travels in parts.", ""],
   "UDP for ESP": [
     "ESP has no ports for a NAT to translate, so it is wrapped in UDP, on port 4500.",
@@ -283,4 +387,7 @@ export const AKA_VALUES = terms({
   IK: "The integrity key.",
   CK_ESP: "Encrypts ESP.",
   IK_ESP: "Signs ESP.",
+  nc: "The nonce count, against replay.",
+  rspauth: "Proves that the network knows the password.",
+  "master secret": "All the session's keys come from it.",
 });

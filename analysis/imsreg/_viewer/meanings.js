@@ -22,6 +22,38 @@ const REQUESTS = {
   "sip ACK": ["Confirms the final response to an INVITE.", "RFC 3261 13"],
   "sip CANCEL": ["Withdraws a request that has no final response yet.", "RFC 3261 9"],
   "sip BYE": ["Ends a session.", "RFC 3261 15"],
+  "sip MESSAGE": ["Carries a short text, outside any session.", "RFC 3428 4"],
+  "tls ClientHello": [
+    "Opens the TLS handshake with the cipher suites that the UE offers.",
+    "TS 33.203 O.2.1",
+  ],
+  "tls ServerHello": [
+    "The P-CSCF chooses a suite, and proves who it is. The UE needs no certificate: it has a password.",
+    "TS 33.203 O.2.1",
+  ],
+  "tls ClientKeyExchange": [
+    "The UE has verified the certificate. It sends its half of the key, and starts to encrypt.",
+    "RFC 5246 7.3",
+  ],
+  "tls Finished": ["The P-CSCF ends the handshake, and SIP may follow.", "RFC 5246 7.3"],
+  "tls Alert": ["Ends the TLS connection: in good order, or with an error.", "RFC 5246 7.2"],
+  "megaco Add": ["Asks the access gateway for an address to relay a stream.", "RFC 3525 7.2.1"],
+  "megaco Modify": ["Tells the gateway where a stream's media is to go.", "RFC 3525 7.2.2"],
+  "megaco Subtract": ["Gives addresses back to the gateway.", "RFC 3525 7.2.3"],
+  "megaco Notify": ["The gateway asks whether an address is still needed.", "RFC 3525 7.2.7"],
+  "megaco ServiceChange": ["Says that the sender has restarted.", "RFC 3525 7.2.8"],
+  "megaco Reply": ["The commands have been carried out.", "RFC 3525 8"],
+  "megaco Error": ["A command has failed.", "RFC 3525 8"],
+  "diameter ACR": [
+    "Accounting-Request: the GGSN tells the HSS which address a UE has, or no longer has.",
+    "TS 33.203 T.4",
+  ],
+  "diameter ACA": ["Accounting-Answer: the HSS has noted it.", "TS 33.203 T.4"],
+  "diameter UDR": [
+    "User-Data-Request: the P-CSCF asks the fixed network which line has this address.",
+    "TS 33.203 R.3",
+  ],
+  "diameter UDA": ["User-Data-Answer: that line's identifier.", "TS 33.203 R.3"],
   "diameter CER": ["Capabilities-Exchange-Request: opens a Diameter connection.", "RFC 6733 5.3"],
   "diameter CEA": [
     "Capabilities-Exchange-Answer: completes the opening of the connection.",
@@ -36,11 +68,11 @@ const REQUESTS = {
     "TS 29.228 6.1.1",
   ],
   "diameter MAR": [
-    "Multimedia-Auth-Request: the S-CSCF has no keys, so it asks the HSS for a challenge.",
+    "Multimedia-Auth-Request: the S-CSCF has no keys, so it asks the HSS how to authenticate the user.",
     "TS 29.228 6.3",
   ],
   "diameter MAA": [
-    "Multimedia-Auth-Answer: under AKA, a challenge with the right answer and the keys CK and IK.",
+    "Multimedia-Auth-Answer: under AKA, a challenge with the right answer and the keys CK and IK. Otherwise the password's hash, the UE's address or the user's lines.",
     "TS 29.228 6.3",
   ],
   "diameter SAR": [
@@ -91,19 +123,26 @@ const REQUESTS = {
 /** @type {Record<string, Entry>} */
 const RESPONSES = {
   100: ["The next hop has the request and is working on it.", "RFC 3261 21.1.1"],
+  180: ["The callee's device is ringing.", "RFC 3261 21.1.2"],
+  183: ["The call is progressing.", "RFC 3261 21.1.5"],
   200: ["The request has succeeded.", "RFC 3261 21.2.1"],
   "200 REGISTER": [
     "The REGISTER has succeeded. Contact lists what is now bound, and for how long.",
     "RFC 3261 10.3",
   ],
+  "200 INVITE": ["The call, or its change, is accepted. An ACK has to follow.", "RFC 3261 13.3.1.4"],
+  "200 CANCEL": ["The CANCEL has arrived. The INVITE gets a response of its own.", "RFC 3261 9.2"],
+  202: ["The request is accepted, but may not have reached its user yet.", "RFC 3428 7"],
+  302: ["The request should be sent elsewhere.", "RFC 3261 21.3.3"],
   305: ["The sender should use another proxy.", "RFC 3261 21.3.4"],
   400: ["The request was malformed.", "RFC 3261 21.4.1"],
   401: [
-    "A challenge, and no failure: the UE is to prove that it has the user's key.",
+    "A challenge, and no failure: the UE is to prove that it has the user's key or password.",
     "RFC 3261 21.4.2",
   ],
   403: ["A refusal that repeating the request will not change.", "RFC 3261 21.4.4"],
   404: ["The user is not known here.", "RFC 3261 21.4.5"],
+  405: ["The receiver does not allow this method.", "RFC 3261 21.4.6"],
   408: ["No answer came in time.", "RFC 3261 21.4.9"],
   420: ["The request requires an extension that the server lacks.", "RFC 3261 21.4.15"],
   421: ["The server needs an extension that the request did not offer.", "RFC 3261 21.4.16"],
@@ -112,10 +151,18 @@ const RESPONSES = {
   439: ["The UE asked for outbound, but its first hop cannot keep flows.", "RFC 5626 11.6"],
   480: ["The user or the network cannot be reached just now.", "RFC 3261 21.4.18"],
   481: ["The receiver knows nothing that the request could belong to.", "RFC 3261 21.4.19"],
+  482: ["The request has come round in a loop, or by two ways.", "RFC 3261 21.4.20"],
+  483: ["Max-Forwards has run out.", "RFC 3261 21.4.21"],
+  486: ["The callee is busy on this device.", "RFC 3261 21.4.24"],
+  487: ["A CANCEL or BYE has ended the request.", "RFC 3261 21.4.25"],
+  488: ["The session description is not acceptable.", "RFC 3261 21.4.26"],
+  491: ["Both ends are changing the session at once.", "RFC 3261 21.4.27"],
   494: ["The security agreement is missing, or is not the one that was made.", "RFC 3329 2.3.1"],
   500: ["The server could not carry out the request.", "RFC 3261 21.5.1"],
   503: ["The server is overloaded or out of service for now.", "RFC 3261 21.5.4"],
   504: ["A server further on did not answer in time.", "RFC 3261 21.5.5"],
+  600: ["The callee is busy on all devices.", "RFC 3261 21.6.1"],
+  603: ["The callee declines, so no other device is tried.", "RFC 3261 21.6.2"],
 };
 
 /**
@@ -130,6 +177,14 @@ const BY_SENDER = {
   "icscf REGISTER": [
     "The I-CSCF passes the REGISTER to the user's S-CSCF. It keeps no record of the user.",
     "5.3.1.2",
+  ],
+  "ibcf REGISTER": [
+    "The IBCF passes the REGISTER across the border, and adds itself in Path for the way back.",
+    "5.10.2",
+  ],
+  "scscf REGISTER": [
+    "A third-party REGISTER: the S-CSCF tells an application server of the user's registration.",
+    "5.4.1.7",
   ],
   "scscf REGISTER 401": [
     "A challenge, and no failure. The S-CSCF keeps the right answer, and sends CK and IK along for the P-CSCF.",
@@ -155,6 +210,14 @@ const FROM_UE = {
     "The answer to the challenge. It travels over the temporary SAs, which shows that the UE has the same keys.",
     "5.1.1.5.1",
   ],
+  digest: [
+    "A digest of the password and the challenge's nonce proves who the user is.",
+    "TS 33.203 N.2.1.1",
+  ],
+  bare: [
+    "With no Authorization and no offer of security, it leaves the access network to vouch for the user.",
+    "5.2.2.1",
+  ],
   removal: [
     "With an expiry of 0, a REGISTER asks for the binding to be removed.",
     "RFC 3261 10.2.2",
@@ -164,6 +227,30 @@ const FROM_UE = {
     "5.1.1.4.2",
   ],
 };
+
+/** @type {Record<string, Entry>} */
+const TURNS = {
+  early: [
+    "No challenge: the card is a SIM, which cannot do IMS AKA. The UE is to try GIBA.",
+    "D.6",
+  ],
+  stale: [
+    "The password was right, but the nonce or its count too old. The UE answers at once.",
+    "TS 33.203 N.2.3",
+  ],
+  tls: [
+    "A digest challenge. The P-CSCF has chosen TLS, so the answer has to come in a new TLS session.",
+    "TS 33.203 O.2.2",
+  ],
+  redirect: ["No failure: the SLF names the HSS that holds this user.", "TS 29.228 6.4"],
+};
+
+/** @param {string} text A 401's. */
+function turnOf(text) {
+  if (/\nError-Info:/i.test(text) && !/\nWWW-Authenticate:/i.test(text)) return TURNS.early;
+  if (/stale\s*=\s*"?true/i.test(text)) return TURNS.stale;
+  return /\nSecurity-Server: *tls\b/i.test(text) ? TURNS.tls : undefined;
+}
 
 /**
  * @param {TraceEvent} message
@@ -177,6 +264,8 @@ export function meaningOf(message, role, isOnTemporarySet) {
   // Only an AKA challenge has keys.
   if (special && (status !== 401 || /algorithm\s*=\s*"?AKAv/i.test(text))) return special;
   if (role === "ue" && protocol === "crlf" && method === "pong") return FROM_UE.crlf;
+  if (status === 401) return turnOf(text) ?? RESPONSES[401];
+  if (result === 3006) return TURNS.redirect;
   if (status) return RESPONSES[`${status} ${method}`] ?? RESPONSES[Number(status)];
   if (result >= 3000) {
     return [`The Diameter request has failed, with result ${result}.`, "RFC 6733 7.1"];
@@ -186,6 +275,10 @@ export function meaningOf(message, role, isOnTemporarySet) {
     if (isOnTemporarySet) return FROM_UE.answer;
     if (/(;expires=|\nExpires: *)0\b/i.test(text)) return FROM_UE.removal;
     if (message.sa) return FROM_UE.protected;
+    if (/[ ,]response="[^"]/.test(text) && !/algorithm\s*=\s*"?AKAv/i.test(text)) {
+      return FROM_UE.digest;
+    }
+    if (!/\n(Authorization|Security-Client):/i.test(text)) return FROM_UE.bare;
   }
   return REQUESTS[`${protocol} ${method}`];
 }

@@ -1,14 +1,17 @@
 // The message: its text, what this hop did to it, and what its headers are for.
 
 import { classes, clauseTag, html, stepLink } from "./dom.js";
-import { AVPS, HEADERS, PARAMETERS, PLAIN_HEADERS } from "./glossary.js";
-import { compareSip, parameterName } from "./sip.js";
+import { AVPS, HEADERS, PARAMETERS, PLAIN_HEADERS, SDP_LINES } from "./glossary.js";
+import { compareSdp, compareSip, parameterName } from "./sip.js";
 
 /** @typedef {import("./sip.js").ComparedField} ComparedField */
 
 const SIGNS = { same: "", added: "+", removed: "−", changed: "~" };
 // Explained wherever they have a value, and the other parameters only where they change.
-const TELLING_PARAMETERS = ["auts", "ck", "ik", "integrity-protected"];
+const TELLING_PARAMETERS = [
+  ...["auts", "ck", "ik", "integrity-protected", "network-provided", "rspauth", "stale"],
+  ...["odi", "tokenized-by"],
+];
 // What every Diameter message has, and a student can pass over.
 const PLUMBING = /Application-I| Identifier|Session-|Vendor-|Origin-|Destination-/;
 const MAX_STEPS_BACK = 5000;
@@ -86,7 +89,7 @@ function glossesOf({ key, change, pieces }, explained, explainAll) {
   const entry = HEADERS.get(key) ?? (wanted ? PLAIN_HEADERS.get(key) : undefined);
   const parameters = pieces.map((piece) => {
     const name = parameterName(piece.text);
-    const meaning = PARAMETERS.get(`${key} ${name}`);
+    const meaning = PARAMETERS.get(`${key} ${name}`) ?? PARAMETERS.get(name);
     const tells = explainAll || piece.change !== "same" || TELLING_PARAMETERS.includes(name);
     return meaning && tells && isNew(`${key} ${name}`) &&
       gloss(meaning, [html("code", {}, name), " "]);
@@ -94,14 +97,22 @@ function glossesOf({ key, change, pieces }, explained, explainAll) {
   return [entry && isNew(key) && gloss(entry), parameters];
 }
 
-/** @param {ComparedField[]} fields @param {Map<ComparedField, HTMLElement>} elements */
-function changeList(fields, elements) {
+/**
+ * @param {ComparedField[]} fields
+ * @param {Map<ComparedField, HTMLElement>} elements
+ * @param {boolean} hasNewBody
+ */
+function changeList(fields, elements, hasNewBody) {
   const chips = fields.flatMap((field) => {
     if (field.change === "same") return [];
     const click = () => elements.get(field)?.scrollIntoView({ block: "nearest" });
     const name = `${SIGNS[field.change]} ${field.name || "first line"}`;
     return html("button", { class: `chip ${field.change}`, title: field.change, click }, name);
   });
+  if (hasNewBody) {
+    const click = () => document.querySelector("#content .body")?.scrollIntoView();
+    chips.push(html("button", { class: "chip changed", title: "changed", click }, "~ body"));
+  }
   return chips.length > 0 ? chips : "nothing is different.";
 }
 
@@ -116,7 +127,7 @@ function sipView(model, message, go, { query, explainAll }) {
   const original = model.event(repeats);
   const received = original ? undefined : model.event(forwards);
   const earlier = original ?? received ?? previousRequest(model, message);
-  const { fields, body, bodyChanged } = compareSip(message.text ?? "", earlier?.text);
+  const { fields, body, earlierBody } = compareSip(message.text ?? "", earlier?.text);
   // Only a proxy edits. In a request that is written anew, the old values would just be in the way.
   for (const field of received ? [] : fields) {
     if (field.pieces.some(({ change }) => change === "added")) {
@@ -159,20 +170,35 @@ function sipView(model, message, go, { query, explainAll }) {
       what,
       stepLink(step, go),
       ": ",
-      changeList(fields, elements),
+      changeList(fields, elements, body !== earlierBody),
     ),
     [...elements.values()],
-    body &&
-    html(
+    body.startsWith("v=0") ? sdpView(body, earlierBody, query) : body && html(
       "pre",
-      { class: classes("body", bodyChanged && "changed") },
+      { class: classes("body", body !== earlierBody && "changed") },
       marked(body.replace(/\r\n/g, "\n"), query),
     ),
   ];
 }
 
+/** @param {string} body @param {string} earlier @param {string} query */
+function sdpView(body, earlier, query) {
+  const explained = new Set();
+  const lines = compareSdp(body, earlier).map(({ text, change, key }) =>
+    html(
+      "div",
+      { class: classes("field", change) },
+      html("span", { class: "sign", "aria-label": change }, SIGNS[change]),
+      html("pre", {}, marked(text, query)),
+      change !== "removed" && !explained.has(key) && explained.add(key) &&
+        gloss(SDP_LINES.get(key)),
+    )
+  );
+  return html("div", { class: "body sdp" }, lines);
+}
+
 /**
- * Diameter and STUN come as a title and then a field a line.
+ * Diameter, STUN and TLS come as a title and then a field a line.
  * @param {string} text
  * @param {string} query
  */
@@ -203,6 +229,9 @@ export function messageTab(model, message, go, options) {
       { class: "quiet" },
       "This message has no text to show. Its packets are under Wire.",
     );
+  }
+  if (message.protocol === "megaco") {
+    return html("pre", {}, marked(text.replace(/\r\n/g, "\n"), options.query));
   }
   return message.protocol === "sip"
     ? sipView(model, message, go, options)

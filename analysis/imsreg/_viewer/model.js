@@ -3,9 +3,24 @@
 import { byId } from "./dom.js";
 import { addTo, firstIndex } from "./lists.js";
 
-const STATE_DETAILS = ["sa_set", "binding", "mapping", "timer"];
+const STATE_DETAILS = ["sa_set", "tls_session", "binding", "mapping", "timer"];
 // Subscriptions show as their timers, since the trace does not tell one from another.
 const STATE_EVENTS = ["sa", "registration", "flow", "reachability"];
+// The steps that make or end something that a node holds, which their detail names.
+/** @type {Map<string | undefined, [kind: string, gone: boolean]>} */
+const HOLDING_STEPS = new Map([
+  ["association_made", ["association", false]],
+  ["association_ended", ["association", true]],
+  ["address_bound", ["bearer", false]],
+  ["address_unbound", ["bearer", true]],
+  ["dialog_created", ["dialog", false]],
+  ["dialog_established", ["dialog", false]],
+  ["dialog_ended", ["dialog", true]],
+  ["dialog_released", ["dialog", true]],
+  ["port_reserved", ["media", false]],
+  ["port_released", ["media", true]],
+]);
+const CALL_ENDS = ["failed", "ended", "dropped"];
 
 /** @param {string} name */
 async function unpack(name) {
@@ -63,6 +78,11 @@ export class Model {
   aka = new Map();
   /** @type {Map<number, Step>} */
   #byLine = new Map();
+  /**
+   * By node, what a restart would take from it without a word.
+   * @type {Map<string, Map<string, Detail>>}
+   */
+  #held = new Map();
 
   /**
    * @param {Report} report
@@ -117,7 +137,7 @@ export class Model {
   }
 
   /**
-   * The text of a SIP, Diameter or STUN message.
+   * The text of a message, or its fields.
    * @param {TraceEvent} message
    */
   textOf(message) {
@@ -164,12 +184,36 @@ export class Model {
   /** @param {TraceEvent} event @param {number} line */
   #addEvent(event, line) {
     event.line = line;
+    this.#addHolding(event);
     if (!STATE_EVENTS.includes(event.event)) return;
     // An attempt that fails leaves the registration as it was.
     if (event.event === "registration" && event.state === "failed") return;
     const key = String(event.set ?? event.identity ?? event.reg_id ?? "");
     const gone = event.state === "deleted";
     addTo(this.changes, event.ue ?? "", { ...event, kind: event.event, key, gone });
+  }
+
+  /** @param {TraceEvent} event */
+  #addHolding(event) {
+    const held = this.#held.get(event.node) ?? new Map();
+    this.#held.set(event.node, held);
+    if (event.event === "command" && ["restart", "power_off"].includes(event.do ?? "")) {
+      for (const item of held.values()) {
+        addTo(this.changes, item.ue ?? "", { ...item, t: event.t, gone: true });
+      }
+      held.clear();
+    }
+    const [kind, gone] = event.event === "call"
+      ? ["call", CALL_ENDS.includes(event.state ?? "")]
+      : HOLDING_STEPS.get(event.step) ?? [];
+    if (!kind) return;
+    // A UE that calls itself has both ends of one Call-ID.
+    const key = [event.detail, event.call_id, event.direction].join(" ");
+    const item = { ...event, kind, key, gone };
+    const name = `${kind} ${event.ue} ${key}`;
+    if (gone) held.delete(name);
+    else held.set(name, item);
+    addTo(this.changes, event.ue ?? "", item);
   }
 
   /** @param {NetworkNode} node */

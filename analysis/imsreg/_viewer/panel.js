@@ -91,11 +91,16 @@ function messageFacts(model, step, go) {
   const isEsp = model.packets.get(message.line)?.some((packet) =>
     packet.layers?.some((layer) => layer.name === "ESP")
   );
+  const protection = message.sa
+    ? `in ESP, SA set ${message.sa}`
+    : isEsp
+    ? "in ESP"
+    : message.tls && "in TLS";
   return [
     html(
       "span",
-      { class: message.sa || isEsp ? "chip in-use" : "chip" },
-      message.sa ? `in ESP, SA set ${message.sa}` : isEsp ? "in ESP" : "in clear",
+      { class: protection ? "chip in-use" : "chip" },
+      protection || (message.protocol === "tls" ? "TLS itself" : "in clear"),
     ),
     link("answers ", relations?.answers),
     link("repeats ", relations?.repeats),

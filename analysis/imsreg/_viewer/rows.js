@@ -71,6 +71,7 @@ function searchText(model, step) {
 export function remarksOn({ message, held, late }) {
   const remarks = [
     message?.sa && `SA ${message.sa}`,
+    message?.tls && "TLS",
     message?.retransmission && "retransmitted",
     held && "delayed",
     late && "late",

@@ -10,7 +10,9 @@ import { grouped } from "./lists.js";
 // RFC 3261 7.3.3 and RFC 6665 8.2.
 const COMPACT_NAMES = new Map(
   Object.entries({
+    a: "accept-contact",
     c: "content-type",
+    d: "request-disposition",
     e: "content-encoding",
     f: "from",
     i: "call-id",
@@ -161,5 +163,20 @@ export function compareSip(text, earlier = text) {
     originsOf(before.fields, after.fields),
     join,
   );
-  return { fields, body: after.body, bodyChanged: after.body !== before.body };
+  return { fields, body: after.body, earlierBody: before.body };
+}
+
+/**
+ * The lines of a session description, each named by its type: "c", or "a=rtcp".
+ * @param {string} body
+ * @param {string} earlier
+ */
+export function compareSdp(body, earlier) {
+  const [before, after] = [earlier, body].map((text) => text.split(/\r?\n/).filter(Boolean));
+  return interleaved(before, after, twinsOf(after, before, (line) => line), (was, is) => {
+    const text = is ?? was ?? "";
+    /** @type {Change} */
+    const change = was === undefined ? "added" : is === undefined ? "removed" : "same";
+    return { text, change, key: text.startsWith("a=") ? text.split(":")[0] : text[0] };
+  });
 }

@@ -5,7 +5,18 @@ import { duration, moment } from "./format.js";
 import { grouped } from "./lists.js";
 import { stateAt } from "./state.js";
 
-const ORDER = ["registration", "reachability", "flow", "sa", "binding", "mapping", "timer"];
+const ORDER = [
+  ...["registration", "reachability", "flow", "sa", "tls_session", "association", "bearer"],
+  ...["binding", "call", "dialog", "media", "mapping", "timer"],
+];
+const HOLDINGS = new Map(
+  Object.entries({
+    association: "Association",
+    bearer: "Bearer address",
+    dialog: "Dialog",
+    media: "Media address",
+  }),
+);
 
 /** @param {Detail} item @param {number} t */
 function timeLeft({ gone, fired, expires, kind }, t) {
@@ -42,6 +53,9 @@ function describe(item, items, role) {
   /** @param {string} name @param {string | undefined} value */
   const fact = (name, value) =>
     value && html("div", {}, html("span", { class: "quiet" }, name, " "), html("code", {}, value));
+  if (HOLDINGS.has(item.kind)) {
+    return [html("b", {}, HOLDINGS.get(item.kind)), " ", html("code", {}, item.detail)];
+  }
   switch (item.kind) {
     case "sa":
       return saSet(item, items.find((other) => other.kind === "sa_set" && other.key === item.key));
@@ -51,6 +65,26 @@ function describe(item, items, role) {
         fact("contact", item.contact),
         fact("identities", item.identities?.join(", ")),
         fact(role === "pcscf" ? "Service-Route" : "Path", item.route),
+        fact("security", item.security),
+        fact("icid", item.icid),
+        fact(role === "pcscf" ? "term-ioi" : "orig-ioi", item.ioi),
+        fact("charging functions", item.charging_functions),
+      ];
+    case "tls_session":
+      return [
+        html("b", {}, "TLS session "),
+        html("span", { class: item.session ? "chip sa-established" : "chip" }, item.state),
+        html("code", {}, `${item.local} ⇄ ${item.remote}`),
+        fact("ID", item.session),
+        fact("suite", item.suite),
+      ];
+    case "call":
+      return [
+        html("b", {}, item.direction === "incoming" ? "Call from " : "Call to "),
+        html("code", {}, item.remote),
+        " ",
+        html("span", { class: "chip" }, item.state),
+        fact("Call-ID", item.call_id),
       ];
     case "mapping":
       return [

@@ -4,6 +4,15 @@ import { histogram, lineChart } from "./chart.js";
 import { clauseTag, html, stepLink, table } from "./dom.js";
 import { counted, duration, moment, number, sentence } from "./format.js";
 
+const MECHANISMS = new Map(
+  Object.entries({
+    aka: "AKA not verified",
+    digest: "SIP digest",
+    "digest-tls": "SIP digest with TLS",
+    giba: "GIBA",
+    nass: "NASS-IMS bundled",
+  }),
+);
 const MAX_LISTED = 500;
 const PROBLEM_TITLES = {
   Failed: "Failed expectations",
@@ -225,7 +234,8 @@ function captureSummary(model, check, go) {
         html("b", {}, one.outcome),
         one.aka_verified
           ? ", AKA verified with the card's key"
-          : one.mechanism === "aka" && ", AKA not verified",
+          : MECHANISMS.has(one.mechanism ?? "") && `, ${MECHANISMS.get(one.mechanism ?? "")}`,
+        one.digest_verified && ", password verified",
         at(one),
       ]),
     ),

@@ -17,6 +17,7 @@ interface TraceEvent {
   status?: number;
   result?: number;
   sa?: number | null;
+  tls?: boolean;
   retransmission?: boolean;
   text?: string;
   frame?: number;
@@ -29,6 +30,12 @@ interface TraceEvent {
   expires?: number | null;
   identity?: string;
   reg_id?: number;
+  step?: string;
+  detail?: string;
+  do?: string;
+  direction?: string;
+  remote?: string;
+  call_id?: string;
   invariant?: string;
   since?: number;
   cause_node?: string;
@@ -63,8 +70,13 @@ interface Detail extends Omit<TraceEvent, "event"> {
   route?: string;
   inside?: string;
   outside?: string;
-  remote?: string;
-  detail?: string;
+  local?: string;
+  session?: string;
+  suite?: string;
+  security?: string;
+  icid?: string;
+  ioi?: string;
+  charging_functions?: string;
   title?: string;
   values?: { name: string; value: string; from?: string; clause?: string }[];
 }
@@ -108,6 +120,7 @@ interface Check {
     mechanism?: string;
     outcome: string;
     aka_verified?: boolean;
+    digest_verified?: boolean;
     frame?: number;
     line?: number;
   }[];

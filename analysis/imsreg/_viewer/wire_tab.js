@@ -19,6 +19,7 @@ function termOf(layers, index) {
   if (name.startsWith("IPv")) {
     return isInner ? "inner IP" : offset === undefined ? "IP" : "fragment";
   }
+  if (name === "TLS" && index === layers.length - 1) return "TLS itself";
   if (name === "UDP" && layers[index + 1]?.name === "ESP") return "UDP for ESP";
   return isInner && ["UDP", "TCP"].includes(name) ? "protected ports" : name;
 }
@@ -60,7 +61,7 @@ function nestedLayers(layers, before, explained) {
       {
         class: classes(
           "layer",
-          layer.name === "ESP" && "esp",
+          (layer.name === "ESP" || term === "TLS") && "esp",
           i === layers.length - 1 && "payload",
         ),
       },

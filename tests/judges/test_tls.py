@@ -1,0 +1,85 @@
+"""tshark and hashlib on SIP digest with TLS."""
+
+import hashlib
+import json
+import os
+import re
+import subprocess
+import sys
+
+import pytest
+
+from tests.support.runs import contents
+
+ALICE = {"name": "alice", "security": ["digest-tls"], "password": "Circle Of Life"}
+BEHIND_A_NAT = {"duration": "130s", "nats": [{"name": "home"}], "ues": [ALICE | {"nat": "home"}]}
+
+
+def tshark(run, profile, *fields):
+    done = subprocess.run(
+        ["tshark", "-n", "-r", run.folder / "capture.pcapng", "-Ytcp.port==5061", "-Tjson"]
+        + [f"-e{name}" for name in fields],
+        env={**os.environ, "WIRESHARK_CONFIG_DIR": str(profile)},
+        capture_output=True,
+        check=True,
+    )
+    frames = [frame["_source"]["layers"] for frame in json.loads(done.stdout)]
+    return [[value for frame in frames for value in frame.get(name, [])] for name in fields]
+
+
+@pytest.mark.parametrize("fabric", ["stack", "fast"])
+def test_the_profile_opens_tls_on_both_sides_of_a_nat(simulate, tmp_path, fabric):
+    run = simulate(BEHIND_A_NAT, {"fabric": fabric})
+    cseqs, kinds, suites, names, malformed = tshark(
+        run,
+        run.folder / "wireshark",
+        *("sip.CSeq", "tls.handshake.type", "tls.handshake.ciphersuite", "x509ce.dNSName"),
+        "_ws.malformed",
+    )
+    sent = run.events("send", protocol="sip", tls=True)
+    assert len(sent) >= 6 and not malformed
+    ours = [re.search(r"CSeq: ([^\r]*)", line["text"])[1] for line in sent]
+    assert sorted(cseqs) == sorted(2 * ours)
+    # RFC 5246 7.3, without a client certificate (TS 33.203 O.2.1). 20 is Finished, once decrypted.
+    assert sorted(map(int, kinds)) == sorted(2 * [1, 2, 11, 12, 14, 16, 20, 20])
+    assert {int(suite, 0) for suite in suites} == {0xC02B}
+    assert set(names) == {f"pcscf.{run.scenario['domain']}"}
+    if fabric == "fast":
+        assert tshark(run, tmp_path, "sip.CSeq") == [[]]
+
+
+def test_the_bytes_depend_on_neither_the_folder_nor_the_processor(simulate, tmp_path):
+    here = contents(simulate(BEHIND_A_NAT).folder)
+    (tmp_path / "s.json").write_text(json.dumps(BEHIND_A_NAT))
+    # A process of its own, in which Botan may use none of the processor's special instructions.
+    plain = {"BOTAN_CLEAR_CPUID": "aesni,clmul,ssse3,sse2,avx2,bmi2,adx,sha,rdrand,armv8aes,neon"}
+    code = "import imsreg; imsreg.run('s.json', out='there')"
+    subprocess.run([sys.executable, "-c", code], cwd=tmp_path, env=os.environ | plain, check=True)
+    there = contents(tmp_path / "there")
+    assert {name for name in here if here[name] != there[name]} == {"wireshark/preferences"}
+    assert f"{tmp_path}/there/wireshark/tls_keys.log\n".encode() in there["wireshark/preferences"]
+
+
+def test_hashlib_agrees_with_the_digests_working(simulate):
+    run = simulate({"duration": "3s", "ues": [ALICE]})
+    lines = map(json.loads, (run.folder / "details.jsonl").read_text().splitlines())
+    shown = {
+        line["title"]: {value["name"]: value["value"] for value in line["values"]}
+        for line in lines
+        if line["kind"] == "aka"
+    }
+
+    def md5(*parts):
+        return hashlib.md5(":".join(parts).encode()).hexdigest()
+
+    domain = run.scenario["domain"]
+    ue = shown["The UE works out its response from the password"]
+    ha1 = md5(f"alice@{domain}", domain, ALICE["password"])
+    start = (ha1, ue["nonce"], "00000001", ue["cnonce"], "auth")
+    assert (ue["HA1"], ue["response"]) == (ha1, md5(*start, md5("REGISTER", f"sip:{domain}")))
+    assert shown["The S-CSCF finds the response right"]["expected response"] == ue["response"]
+    proof = shown["The UE finds the network's proof right"]
+    assert proof["expected rspauth"] == md5(*start, md5("", f"sip:{domain}"))
+    secret = (run.folder / "wireshark/tls_keys.log").read_text().split()[2]
+    for end in ("UE", "P-CSCF"):
+        assert shown[f"The {end} keys its TLS session"]["master secret"] == secret
