@@ -44,8 +44,9 @@ Octets<16> key_of(const std::string& bytes) {
 
 std::string check_capture(int descriptor, const std::optional<std::string>& k,
                           const std::string& op, bool is_opc,
+                          const std::optional<std::string>& password, const std::string& key_log,
                           const std::optional<std::string>& out) {
-  check::Options options;
+  check::Options options{.password = password, .key_log = capture::KeyLog(key_log)};
   if (k) options.card = {key_of(*k), is_opc ? key_of(op) : aka::derive_opc(key_of(*k), key_of(op))};
   const pybind11::gil_scoped_release release;
   if (!out) return check::check(from_descriptor(descriptor), options);

@@ -22,6 +22,8 @@ from imsreg._terminal import Terminal
 CHECK = Layout(
     "check", ("trace.jsonl", "details.jsonl", "report.html", "check.json"), proof="check.json"
 )
+_LONGEST_KEY_LOG = 64 << 20
+_MASTER_SECRET = re.compile(rb"^CLIENT_RANDOM [0-9a-fA-F]{64} +[0-9a-fA-F]{96}\s*$", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,13 @@ def check(
     opc: Annotated[
         str | None, typer.Option("--opc", metavar="OPC", help="OPc, in the place of --op.")
     ] = None,
+    password: Annotated[
+        str | None, typer.Option(metavar="TEXT", help="A user's password, for SIP digest.")
+    ] = None,
+    key_log: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="The secrets of TLS, as Wireshark takes them."),
+    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the report as JSON.")] = False,
     out: Annotated[
         str | None,
@@ -61,7 +70,7 @@ def check(
     ] = None,
 ) -> int:
     """Read a capture, and report where its registrations depart from the standard."""
-    report = examine(capture, Card.parse(key, op, opc), out)
+    report = examine(capture, Card.parse(key, op, opc), out, password, key_log)
     terminal = Terminal(sys.stdout)
     if as_json:
         terminal.write(_as_json(report))
@@ -73,7 +82,11 @@ def check(
 
 
 def examine(
-    capture: PathLike, card: Card | None = None, out: PathLike | None = None
+    capture: PathLike,
+    card: Card | None = None,
+    out: PathLike | None = None,
+    password: str | None = None,
+    key_log: PathLike | None = None,
 ) -> dict[str, Any]:
     """Raises InputError if nothing can be read, and OSError if `out` cannot be written."""
 
@@ -83,14 +96,18 @@ def examine(
     path = os.fspath(capture)
     name = os.fsencode(Path(path).name).decode(errors="replace")
     k, op, is_opc = (card.k, card.op, card.is_opc) if card else (None, b"", False)
-    with _opened(path) as descriptor, ExitStack() as stack:
+    secret = None if password is None else os.fsencode(password)
+    logged = b"" if key_log is None else _read_key_log(os.fspath(key_log))
+    with _opened(path, "capture") as descriptor, ExitStack() as stack:
         output = None if out is None else stack.enter_context(open_output(out, CHECK, say_waiting))
         try:
             staging = os.fsencode(output.staging) if output else None
-            text = _core.check(descriptor, k, op, is_opc, staging)
+            text = _core.check(descriptor, k, op, is_opc, secret, logged, staging)
         except _core.NotACapture as error:
             raise InputError(f"{path} {error}") from None
         report = {"capture": name, **json.loads(text)}
+        if key_log is not None and not _MASTER_SECRET.search(logged):
+            report["warnings"].append("the key log has no CLIENT_RANDOM line, so it opens nothing")
         if output:
             from imsreg._viewer import write_page  # Only --out needs it.
 
@@ -100,17 +117,28 @@ def examine(
     return report
 
 
+def _read_key_log(path: str) -> bytes:
+    with _opened(path, "key log") as descriptor, open(descriptor, "rb", closefd=False) as file:
+        try:
+            text = file.read(_LONGEST_KEY_LOG + 1)
+        except OSError as error:
+            raise InputError(f"{path}: cannot read the key log: {error.strerror}") from None
+    if len(text) > _LONGEST_KEY_LOG:
+        raise InputError(f"{path}: a key log may have {_LONGEST_KEY_LOG >> 20} MB at most")
+    return text
+
+
 @contextmanager
-def _opened(path: str) -> Iterator[int]:
+def _opened(path: str, what: str) -> Iterator[int]:
     if not path:
-        raise InputError("the capture's file name is empty")
+        raise InputError(f"the {what}'s file name is empty")
     with ExitStack() as stack:
         try:
             file = stack.enter_context(Path(path).open("rb", buffering=0))
         except IsADirectoryError:
-            raise InputError(f"{path}: this is a folder, not a capture") from None
+            raise InputError(f"{path}: this is a folder, not a {what}") from None
         except OSError as error:
-            raise InputError(f"{path}: cannot read the capture: {error.strerror}") from None
+            raise InputError(f"{path}: cannot read the {what}: {error.strerror}") from None
         yield file.fileno()
 
 

@@ -15,6 +15,12 @@ _MAX_REGISTRATIONS = 20
 _MAX_OF_A_RULE = 5
 _MAX_FRAMES = 8
 _MAX_WIDTH = 100
+_MECHANISMS = {
+    "digest": "SIP digest",
+    "digest-tls": "SIP digest with TLS",
+    "giba": "GIBA",
+    "nass": "NASS-IMS bundled",
+}
 _OUTCOME_STYLES = {"registered": "bold green", "failed": "bold red"}
 
 
@@ -57,18 +63,25 @@ def _registrations(registrations: Sequence[Entry]) -> Iterator[Line]:
     for each in registrations[:_MAX_REGISTRATIONS]:
         outcome = each["outcome"]
         status = f" with {each['status']}" if outcome == "failed" else ""
-        how = {"aka": ", AKA not verified", "digest": ", SIP digest"}.get(each["mechanism"], "")
         derived = each["impu"].partition(":")[2] == each["impi"]
         yield [
             (f"  {each['impi']}{'' if derived else ' as ' + each['impu']}: ", ""),
             (outcome + status, _OUTCOME_STYLES.get(outcome, "bold")),
-            (", AKA verified" if each["aka_verified"] else how, ""),
+            (_how(each), ""),
             (f" (from frame {each['frame']})", ""),
         ]
         for sa_set in each["sa_sets"]:
             yield [(f"    {_sa_set(sa_set)}", "")]
     if len(registrations) > _MAX_REGISTRATIONS:
         yield [(f"  and {len(registrations) - _MAX_REGISTRATIONS:,} more; --json lists them", "")]
+
+
+def _how(registration: Entry) -> str:
+    mechanism = registration["mechanism"]
+    if mechanism == "aka":
+        return ", AKA verified" if registration["aka_verified"] else ", AKA not verified"
+    verified = ", password verified" if registration["digest_verified"] else ""
+    return f", {_MECHANISMS[mechanism]}{verified}" if mechanism in _MECHANISMS else ""
 
 
 def _sa_set(sa_set: Entry) -> str:

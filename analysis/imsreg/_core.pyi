@@ -45,7 +45,16 @@ def simulate(
 class NotACapture(Exception):
     """Its text follows the file's name."""
 
-def check(descriptor: int, k: bytes | None, op: bytes, is_opc: bool, out: bytes | None, /) -> str:
+def check(
+    descriptor: int,
+    k: bytes | None,
+    op: bytes,
+    is_opc: bool,
+    password: bytes | None,
+    key_log: bytes,
+    out: bytes | None,
+    /,
+) -> str:
     """Reads a capture from an open file, and gives the report (JSON). Raises NotACapture.
 
     `out` is an existing, empty folder for trace.jsonl and details.jsonl. Signal handlers run

@@ -6,12 +6,13 @@
 
 namespace imsreg::capture {
 
-// Takes frames apart, through tunnels and ESP, and gives the listener the messages in them. No
+// Takes frames apart, through tunnels, ESP and TLS, and gives the listener the messages in them. No
 // checksum is looked at: on the host that captures, the network card fills them in later.
 class Dissector {
  public:
-  explicit Dissector(Listener& listener)
-      : listener_(listener), fragments_(listener), streams_(listener) {}
+  // Both outlive it.
+  Dissector(Listener& listener, const KeyLog& key_log)
+      : listener_(listener), fragments_(listener), streams_(listener, key_log) {}
 
   void add(const Frame& frame);
   // Gives what still waits behind a gap.

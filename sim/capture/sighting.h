@@ -2,6 +2,7 @@
 
 #include <memory>
 #include <optional>
+#include <string_view>
 #include <vector>
 
 #include "models/base/time.h"
@@ -25,11 +26,11 @@ struct Protection {
 
 // One header of a frame. Each kind uses the members that it has.
 struct Layer {
-  enum class Kind : std::uint8_t { ip, reassembled, udp, tcp, sctp, esp, gtp_u, vxlan, gre };
+  enum class Kind : std::uint8_t { ip, reassembled, udp, tcp, sctp, esp, gtp_u, vxlan, gre, tls };
 
   Kind kind;
   std::size_t bytes = 0;    // From this header on.
-  std::size_t carried = 0;  // After a UDP, TCP or SCTP header.
+  std::size_t carried = 0;  // After a UDP, TCP or SCTP header, or inside TLS.
   net::IpHeader ip;
   std::uint16_t source_port = 0;
   std::uint16_t destination_port = 0;
@@ -40,6 +41,7 @@ struct Layer {
   Icv icv = Icv::unchecked;
   std::optional<ipsec::Suite> suite;
   bool tunnel = false;
+  std::string_view cipher;  // Of TLS. A constant.
 };
 
 // A frame that carries a message or a piece of one.
@@ -69,6 +71,7 @@ struct Route {
   net::Endpoint outer_destination;
   Transport transport = Transport::udp;
   std::optional<Protection> esp;
+  bool tls = false;
   Key point;  // Differs between the places at which one packet is seen.
 };
 
@@ -83,7 +86,18 @@ struct Sighting {
 };
 
 // What may have held a message and could not be read.
-enum class Gap : std::uint8_t { link_type, snap_length, fragments, stream, framing, tls, room };
+enum class Gap : std::uint8_t {
+  link_type,
+  snap_length,
+  fragments,
+  stream,
+  framing,
+  tls,  // Its secret is not known.
+  tls_handshake,
+  tls_suite,
+  tls_tag,
+  room,
+};
 
 struct Opening {
   Protection protection;

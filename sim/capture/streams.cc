@@ -5,7 +5,6 @@
 namespace imsreg::capture {
 namespace {
 
-constexpr std::uint16_t kSipTlsPort = 5061;
 constexpr std::size_t kMostEarly = 64;
 // A copy of a packet is seen within this time, and a gap is filled within the other.
 constexpr Duration kLatestCopy = 2s;
@@ -18,8 +17,8 @@ Key stream_key(const net::Endpoint& from, const net::Endpoint& to, bool protecte
   return Key::of({from, to, protected_by_esp ? 1U : 0U});
 }
 
-bool starts_like_tls(ByteView bytes) {
-  return bytes.size() >= 5 && bytes[0] >= 20 && bytes[0] <= 23 && bytes[1] == 3;
+bool is_on_tls_port(const Route& route) {
+  return route.source.port == kSipTlsPort || route.destination.port == kSipTlsPort;
 }
 
 std::optional<Content> whole_message(ByteView bytes) {
@@ -33,8 +32,9 @@ std::optional<Content> whole_message(ByteView bytes) {
 
 }  // namespace
 
-Streams::Streams(Listener& listener)
+Streams::Streams(Listener& listener, const KeyLog& key_log)
     : listener_(listener),
+      key_log_(key_log),
       streams_(24 * kMegabyte, 10min,
                [this](Stream& stream, bool crowded) { close(stream, crowded); }),
       pieces_(2 * kMegabyte, kLatestRepair, [this](const Pieces& pieces, bool crowded) {
@@ -56,8 +56,7 @@ void Streams::add_tcp(const net::TcpView& segment, std::size_t missing, const Ro
   using net::TcpHeader;
   const TcpHeader& header = segment.header;
   const bool esp = route.esp.has_value();
-  if ((route.source.port == kSipTlsPort || route.destination.port == kSipTlsPort) &&
-      starts_like_tls(segment.payload)) {
+  if (!key_log_.is_given() && is_on_tls_port(route) && starts_like_tls(segment.payload)) {
     listener_.on_gap(Gap::tls, route.frame);
     return;
   }
@@ -86,6 +85,7 @@ void Streams::add_tcp(const net::TcpView& segment, std::size_t missing, const Ro
   if (header.has(TcpHeader::kFin | TcpHeader::kRst)) stream->closed = true;
 
   std::size_t held = stream->cutter.weight() + stream->early.capacity() * sizeof(Segment);
+  if (stream->tls) held += stream->tls->weight();
   for (const Segment& early : stream->early) held += early.bytes.size() + weight_of(early.parts);
   streams_.put(key, stream, held);
 }
@@ -110,7 +110,7 @@ void Streams::on_data(Stream& stream, Segment segment) {
     if (place->sequence == segment.sequence && place->bytes.size() >= segment.bytes.size()) return;
   }
   // One that is a message by itself need not wait: what follows may depend on its keys.
-  if (net::is_before(*stream.next, segment.sequence) && segment.missing == 0 &&
+  if (net::is_before(*stream.next, segment.sequence) && segment.missing == 0 && !stream.tls &&
       stream.cutter.has_carried_messages()) {
     if (const auto content = whole_message(segment.bytes)) {
       listener_.on_message({*content, segment.bytes, segment.route, segment.parts});
@@ -136,22 +136,34 @@ void Streams::drain(Stream& stream) {
     if (segment.passed_on) {
       stream.cutter.interrupt();
     } else if (seen < segment.bytes.size()) {
-      stream.cutter.feed(ByteView(segment.bytes).subspan(seen), segment.route, segment.parts,
-                         listener_);
+      feed(stream, ByteView(segment.bytes).subspan(seen), segment);
     }
     if (segment.missing == 0) continue;
     if (stream.cutter.has_carried_messages()) {
       listener_.on_gap(Gap::snap_length, segment.route.frame);
     }
-    stream.cutter.interrupt();
+    stream.interrupt();
   }
+}
+
+void Streams::feed(Stream& stream, ByteView bytes, const Segment& segment) {
+  const Route& route = segment.route;
+  if (!stream.tls && key_log_.is_given() && !stream.cutter.has_carried_messages() &&
+      starts_like_tls(bytes) && (stream.first == segment.sequence || is_on_tls_port(route))) {
+    const auto other =
+        streams_.find(stream_key(route.destination, route.source, route.esp.has_value()));
+    stream.tls = std::make_unique<TlsOpener>(
+        key_log_, other && other->tls ? other->tls->hellos() : std::make_shared<TlsHellos>());
+  }
+  if (stream.tls) return stream.tls->feed(bytes, route, segment.parts, stream.cutter, listener_);
+  stream.cutter.feed(bytes, route, segment.parts, listener_);
 }
 
 void Streams::skip_gap(Stream& stream) {
   const std::uint64_t frame = stream.early.front().route.frame;
   const bool protected_by_esp = stream.early.front().route.esp.has_value();
   stream.next = stream.early.front().sequence;
-  stream.cutter.interrupt();
+  stream.interrupt();
   if (stream.cutter.has_carried_messages() || protected_by_esp) {
     listener_.on_gap(Gap::stream, frame);
   }
@@ -160,7 +172,8 @@ void Streams::skip_gap(Stream& stream) {
 
 void Streams::close(Stream& stream, bool crowded) {
   while (!stream.early.empty()) skip_gap(stream);
-  if (const std::uint64_t frame = stream.cutter.unfinished()) {
+  if (const std::uint64_t frame =
+          std::max(stream.cutter.unfinished(), stream.tls ? stream.tls->unfinished() : 0)) {
     listener_.on_gap(crowded ? Gap::room : Gap::stream, frame);
   }
   Stream emptied;

@@ -1,16 +1,17 @@
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "models/net/tcp.h"
-#include "sim/capture/cutter.h"
+#include "sim/capture/tls_opener.h"
 
 namespace imsreg::capture {
 
 // Puts TCP segments in order, and joins the pieces of SCTP messages.
 class Streams {
  public:
-  explicit Streams(Listener& listener);
+  Streams(Listener& listener, const KeyLog& key_log);
 
   // `missing` is what the snap length has cut off the payload.
   void add_tcp(const net::TcpView& segment, std::size_t missing, const Route& route,
@@ -36,7 +37,13 @@ class Streams {
     Time opened{};
     bool closed = false;
     std::vector<Segment> early;  // Beyond a gap, in order.
+    std::unique_ptr<TlsOpener> tls;
     Cutter cutter;
+
+    void interrupt() {
+      if (tls) tls->interrupt();
+      cutter.interrupt();
+    }
   };
   struct Pieces {
     std::uint32_t next_tsn = 0;
@@ -48,10 +55,12 @@ class Streams {
   void on_data(Stream& stream, Segment segment);
   // Passes on what follows without a gap.
   void drain(Stream& stream);
+  void feed(Stream& stream, ByteView bytes, const Segment& segment);
   void skip_gap(Stream& stream);
   void close(Stream& stream, bool crowded);
 
   Listener& listener_;
+  const KeyLog& key_log_;
   Recent<Stream> streams_;
   Recent<Pieces> pieces_;
 };

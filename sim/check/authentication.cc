@@ -15,7 +15,7 @@ constexpr Doubt kNoRes{"the response to a challenge",
 constexpr Doubt kNoChallenge{"the response in a REGISTER",
                              "it does not verify, but the capture does not show that it is a fresh "
                              "answer to a challenge"};
-constexpr Doubt kNotAka{"the authentication", "only AKAv1-MD5 can be verified"};
+constexpr Doubt kNotAka{"the authentication", "only AKAv1-MD5 and MD5 can be verified"};
 
 // Some cards are set to give only half of Milenage's RES.
 bool fits_card(Answer& answer, const Challenge& challenge) {
@@ -63,11 +63,9 @@ void follow_challenge(const Message& message, Knowledge& known) {
   Exchange& exchange = *message.exchange;
   const std::uint64_t frame = message.route.frame;
   const bool is_aka = names_aka(message.digest);
-  if (message.digest.has("nonce")) {
-    exchange.registration->mechanism = is_aka ? Mechanism::aka : Mechanism::digest;
-    if (!exchange.nonce && !(is_aka && is_version_1(message.digest))) {
-      known.report.cannot_judge(kNotAka, frame);
-    }
+  if (message.digest.has("nonce") && !exchange.nonce &&
+      !(is_aka ? is_version_1(message.digest) : names_md5(message.digest))) {
+    known.report.cannot_judge(kNotAka, frame);
   }
   if (const auto& challenge = message.challenge) {
     if (challenge->autn_good) message.user->card_fits = true;
@@ -81,6 +79,7 @@ void follow_challenge(const Message& message, Knowledge& known) {
   if (message.side != Side::to_ue) return;
   exchange.challenged_twice = exchange.challenge_reached_ue;
   exchange.challenge_reached_ue = true;
+  exchange.challenge_frame = frame;
   announce_set(message, known);
   for (const auto& challenge : challenges) {
     if (exchange.made) challenge->set = exchange.made;
@@ -95,12 +94,12 @@ void follow_challenge(const Message& message, Knowledge& known) {
 void follow_answer(const Message& message, Knowledge& known) {
   if (!message.first) return;
   Registration& registration = *message.exchange->registration;
-  if (message.challenge || names_aka(message.digest)) registration.mechanism = Mechanism::aka;
   if (!has_response(message.digest)) return;
-  if (registration.mechanism == Mechanism::unknown) registration.mechanism = Mechanism::digest;
   if (message.challenged) registration.aka_verified = false;
   if (message.challenged && message.challenged->nonces.size() > 1) {
-    if (!is_version_1(message.digest)) known.report.cannot_judge(kNotAka, message.route.frame);
+    if (!is_version_1(message.digest) && !message.nonce) {
+      known.report.cannot_judge(kNotAka, message.route.frame);
+    }
     const auto& set = message.challenged->made;
     if (set && message.challenge && message.challenge->set.lock() == set) {
       set->challenge = message.challenge;

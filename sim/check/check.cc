@@ -9,7 +9,7 @@ namespace imsreg::check {
 std::string check(const capture::Source& source, const Options& options) {
   Knowledge known(options);
   Observer observer(known);
-  capture::Dissector dissector(observer);
+  capture::Dissector dissector(observer, options.key_log);
   bool readable = false;
   std::uint32_t link_type = 0;
   const capture::Reading reading = capture::read_frames(source, [&](const capture::Frame& frame) {

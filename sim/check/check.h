@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "models/aka/milenage.h"
+#include "sim/capture/key_log.h"
 #include "sim/capture/source.h"
 
 // Holds a capture against the standard, as docs/check.md describes.
@@ -15,6 +16,8 @@ using Sink = std::function<void(std::string_view)>;
 
 struct Options {
   std::optional<aka::Secret> card;
+  std::optional<std::string> password;  // For SIP digest.
+  capture::KeyLog key_log;
   // They get trace.jsonl and details.jsonl once the capture has been read. Both or neither.
   Sink trace;
   Sink details;

@@ -228,10 +228,11 @@ void Exchanges::follow_request(const Message& message) {
     if (message.set) message.set->answered = true;
     keep(message);
   } else if (message.side == Side::core && message.leaves_pcscf()) {
+    if (!exchange.forwarded) exchange.forwarding_frame = message.route.frame;
     exchange.forwarded = true;
     exchange.marked_unprotected = iequals(message.digest.get("integrity-protected"), "no");
   } else if (message.vias == exchange.pcscf_vias + 1 && !message.repeated &&
-             message.user->last_uar < exchange.frame) {
+             !is_from_ibcf(request) && message.user->last_uar < exchange.frame) {
     known_.report.cannot_judge(kNoUar, message.route.frame);
   }
 }

@@ -84,6 +84,12 @@ bool asks_to_bind(const sip::Message& request) {
   return contact && sip::contact_expiry(request, *contact) != Duration::zero();
 }
 
+bool is_from_ibcf(const sip::Message& request) {
+  const auto path = request.list(Header::path);
+  return path.size() > 1 &&
+         iequals(sip::uri_parts_of(path.front()).at.host, request.via().sent_by.host);
+}
+
 sip::Via first_via(const sip::Message& message) {
   const auto vias = message.list(Header::via);
   return vias.empty() ? sip::Via() : sip::parse_via(vias.back()).value_or(sip::Via());

@@ -29,6 +29,8 @@ bool requires_sec_agree(const sip::Message& request);
 // It has a contact, with an expiry other than zero.
 bool asks_to_bind(const sip::Message& request);
 
+// A proxy that puts itself on top of Path beyond the P-CSCF.
+bool is_from_ibcf(const sip::Message& request);
 // The Via of the element that made the request.
 sip::Via first_via(const sip::Message& message);
 // The address that the next hop saw, as far as the Via tells.

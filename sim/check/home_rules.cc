@@ -1,4 +1,5 @@
 #include "sim/check/fields.h"
+#include "sim/check/mechanisms.h"
 #include "sim/check/rules.h"
 
 // Each objects on the first hop that shows the fault, and not again as it is passed on.
@@ -64,12 +65,21 @@ Verdict not_authenticated(const Message& message) {
                    "challenging it"};
 }
 
+// SIP digest is any registrar's, so it takes a P-CSCF's mark to show an IMS.
+bool is_surely_ims(const Exchange& exchange) {
+  const std::optional<Security> mechanism = exchange.registration->mechanism;
+  if (mechanism == Security::digest || mechanism == Security::digest_tls) {
+    return is_of_digest(exchange.mark);
+  }
+  return mechanism.has_value() && (mechanism == Security::aka || exchange.path_vias != 0);
+}
+
 Verdict incomplete_200(const Message& message) {
   if (!message.is_200() || message.exchange->accepted) return {};
   const Exchange& exchange = *message.exchange;
   // An emergency registration has no route through the S-CSCF.
   if (message.vias < exchange.pcscf_vias || exchange.purpose != Purpose::bind ||
-      exchange.emergency || exchange.registration->mechanism != Mechanism::aka) {
+      exchange.emergency || !is_surely_ims(exchange)) {
     return {};
   }
   if (exchange.path_vias != 0 && message.vias >= exchange.path_vias &&

@@ -5,8 +5,8 @@
 namespace imsreg::check {
 namespace {
 
-constexpr std::array<std::string_view, 8> kRoleNames{"other", "icscf", "scscf", "icscf",
-                                                     "hss",   "pcscf", "nat",   "ue"};
+constexpr std::array<std::string_view, 10> kRoleNames{"other", "icscf", "scscf", "icscf", "ibcf",
+                                                      "hss",   "slf",   "pcscf", "nat",   "ue"};
 constexpr std::size_t kMostAddresses = 8;
 
 std::uint64_t bit_of(Role role) { return std::uint64_t{1} << static_cast<unsigned>(role); }
@@ -52,7 +52,9 @@ Role Nodes::role_of(const Party& party) const {
   for (const std::uint16_t port : {party.endpoint.port, party.listens}) {
     const auto found = roles_.find(Key(net::Endpoint{address, port}).value());
     if (found == roles_.end()) continue;
-    if (role <= Role::scscf) role = std::max(role, found->second);
+    if (role <= Role::scscf || (role == Role::icscf && found->second == Role::ibcf) ||
+        (role == Role::hss && found->second == Role::slf))
+      role = std::max(role, found->second);
     break;
   }
   if (role == Role::entry) {

@@ -9,7 +9,7 @@ namespace imsreg::check {
 
 // In rising order of certainty: what a message shows replaces what a lower one showed. `entry` is
 // where a P-CSCF sends a REGISTER, an I-CSCF unless it turns out to be the S-CSCF.
-enum class Role : std::uint8_t { other, entry, scscf, icscf, hss, pcscf, nat, ue };
+enum class Role : std::uint8_t { other, entry, scscf, icscf, ibcf, hss, slf, pcscf, nat, ue };
 
 // One end of a message.
 struct Party {

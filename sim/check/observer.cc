@@ -5,6 +5,7 @@
 #include "sim/check/agreement.h"
 #include "sim/check/authentication.h"
 #include "sim/check/fields.h"
+#include "sim/check/mechanisms.h"
 #include "sim/check/outcomes.h"
 #include "sim/check/rules.h"
 
@@ -19,7 +20,10 @@ constexpr std::array kGaps{
           "not all their fragments are in the capture; a filter by port keeps only the first"},
     Doubt{"messages over TCP or SCTP", "some of their bytes are not in the capture"},
     Doubt{"messages over TCP", "no usable length says where they end"},
-    Doubt{"packets on port 5061", "they are protected by TLS"},
+    Doubt{"packets on port 5061", "they are protected by TLS; give its secrets with --key-log"},
+    Doubt{"records of TLS", "the hellos of their connection are not in the capture"},
+    Doubt{"records of TLS", "only TLS 1.2 with AES-GCM can be opened"},
+    Doubt{"records of TLS", "they do not verify under the logged secret"},
     Doubt{"unfinished messages", "too many were under way at once to keep them all"},
 };
 constexpr Doubt kMalformed{"SIP messages",
@@ -47,13 +51,15 @@ std::string_view command_name(const diameter::Header& header) {
   return name(header.command, header.request);
 }
 
-// TS 29.229 6.1: the I-CSCF sends UAR and LIR, the S-CSCF SAR and MAR, the HSS the rest.
-Story::Ends cx_ends(const diameter::Header& header, const Route& route) {
+// TS 29.229 6.1: the I-CSCF sends UAR and LIR, the S-CSCF SAR and MAR, the HSS the rest. An SLF
+// only redirects.
+Story::Ends cx_ends(const diameter::Message& message, const Route& route) {
+  const diameter::Header& header = message.header;
+  const Role server = message.avps.find(diameter::avp::kRedirectHost) ? Role::slf : Role::hss;
   const auto code = static_cast<std::uint32_t>(header.command);
   const Role cscf = code == 300 || code == 302 ? Role::icscf : Role::scscf;
   const bool to_hss = header.request == (code <= 303);
-  return {{route.source, to_hss ? cscf : Role::hss},
-          {route.destination, to_hss ? Role::hss : cscf}};
+  return {{route.source, to_hss ? cscf : server}, {route.destination, to_hss ? Role::hss : cscf}};
 }
 
 }  // namespace
@@ -147,6 +153,7 @@ void Observer::place(Message& message) {
     message.digest = digest_of(sip);
     exchanges_.place(message);
     read_authentication(message, known_);
+    known_.digests.read(message);
   }
   complete_set(message, known_);
   exchanges_.find_challenged(message);
@@ -173,8 +180,11 @@ void Observer::follow(const Message& message) {
   note_ue(route, message.user, message.side);
   if (message.is_register()) {
     follow_answer(message, known_);
+    known_.digests.follow_answer(message, known_);
     exchanges_.follow_request(message);
+    note_credentials(message);
     if (message.side != Side::from_ue) return;
+    if (!message.exchange->origin_in_doubt) message.user->seen_directly = true;
     // Requests will come to the port in its Via.
     const net::Endpoint listening{route.source.address,
                                   message.sip.via().sent_by.port.value_or(sip::kPort)};
@@ -185,7 +195,11 @@ void Observer::follow(const Message& message) {
       known_.sets.forget_port(route.source);
     }
   } else if (message.exchange && message.sip.status() >= 200) {
-    if (message.is_401()) follow_challenge(message, known_);
+    if (message.is_401()) {
+      follow_challenge(message, known_);
+      known_.digests.follow_challenge(message);
+    }
+    note_mechanism(message, known_.report);
     if (message.is_401() && message.side != Side::core && !message.surely_reaches_ue() &&
         keys_in(message.digest)) {
       known_.report.cannot_judge(kUnknownReceiver, route.frame);
@@ -217,9 +231,10 @@ void Observer::on_diameter(const capture::Sighting& sighting) {
   what.text("method", command_name(header));
   const auto result = avps.group(avp::kExperimentalResult).number(avp::kExperimentalResultCode);
   what.number_if_any("result", avps.number(avp::kResultCode).value_or(result.value_or(0)));
-  transmission->step = known_.story.message(sighting, cx_ends(header, sighting.route), user, what,
+  transmission->step = known_.story.message(sighting, cx_ends(*message, sighting.route), user, what,
                                             nullptr, transmission->repeated);
   if (header.request || header.command != diameter::Command::multimedia_auth) return;
+  if (user) note_auth_data(*user, avps, sighting.route.frame);
   const Challenges::List vectors = known_.challenges.learn(avps);
   if (vectors.empty()) return;
   const Challenge& first = *vectors.front();
@@ -256,6 +271,7 @@ void Observer::on_other(const capture::Sighting& sighting) {
 void Observer::tidy(Time now) {
   known_.users.tidy(now);
   known_.challenges.tidy(now);
+  known_.digests.tidy(now);
   known_.sets.tidy(now);
   known_.keyring.tidy(now);
   copies_.tidy(now);
@@ -275,7 +291,8 @@ void Observer::warn_of_overflows() {
   };
   warn_if(known_.users.clues_crowded(), "calls, sessions and addresses",
           "a message may not be tied to its UE");
-  warn_if(known_.challenges.crowded(), "challenges", "a late answer may go unverified");
+  warn_if(known_.challenges.crowded() || known_.digests.crowded(), "challenges",
+          "a late answer may go unverified");
   warn_if(exchanges_.crowded(), "REGISTERs under way", "an answer may not be tied to its 401");
   warn_if(copies_.crowded(), "recent messages", "a copy or a retransmission may count as new");
   warn_if(known_.keyring.crowded(), "recent ESP packets",

@@ -73,6 +73,12 @@ void bind(const Message& ok, Duration expiry, Knowledge& known) {
   for (std::size_t i = 0; i < std::min(associated.size(), kMostAssociated); ++i) {
     known.users.note_identity(associated[i], ok.user);
   }
+  // D.2. Being barred, the temporary identity is not among those that the 200 gives the UE.
+  if (registration.mechanism != Security::giba || associated.empty()) return;
+  const bool listed = std::any_of(associated.begin(), associated.end(), [&](std::string_view uri) {
+    return sip::identity_in(uri) == registration.impu;
+  });
+  if (!listed) ok.user->temporary_identity = registration.impu;
 }
 
 void follow_200(const Message& ok, Knowledge& known) {
@@ -80,6 +86,7 @@ void follow_200(const Message& ok, Knowledge& known) {
   const Duration expiry = granted(ok.sip, exchange);
   const bool first = !exchange.accepted;
   exchange.accepted = true;
+  ok.user->last_200 = ok.route.frame;
   if (first && exchange.lacks_response) exchange.registration->aka_verified = false;
   if (exchange.purpose != Purpose::fetch) {
     if (first) bind(ok, expiry, known);

@@ -1,4 +1,5 @@
 #include "sim/check/fields.h"
+#include "sim/check/mechanisms.h"
 #include "sim/check/rules.h"
 
 namespace imsreg::check {
@@ -19,6 +20,14 @@ bool is_forwarded_with_aka(const Message& message) {
     return aka || exchange.requires_sec_agree || requires_sec_agree(request) || exchange.carrier;
   }
   return aka && has_response(message.digest) && request.has(Header::path);
+}
+
+// Under any mechanism. Without AKA, it takes something that only a P-CSCF adds to show one.
+bool is_forwarded_by_pcscf(const Message& message) {
+  if (!message.leaves_pcscf() || message.exchange->from_network) return false;
+  const sip::Message& request = message.sip;
+  return is_forwarded_with_aka(message) || is_of_digest(mark_in(message.digest)) ||
+         request.has(Header::p_visited_network_id) || request.has(Header::p_charging_vector);
 }
 
 // "A", "A and B", "A, B and C".
@@ -72,10 +81,7 @@ Verdict wrong_integrity_protected(const Message& message) {
   if (!is_forwarded_with_aka(message) || message.exchange->forwarded) return {};
   const Exchange& exchange = *message.exchange;
   const std::string_view value = message.digest.get("integrity-protected");
-  // Over TCP, a device in front of the P-CSCF may have taken TLS off.
-  const bool claims_tls =
-      iequals(value.substr(0, 4), "tls-") && iequals(first_via(message.sip).transport, "UDP");
-  if ((iequals(value, "yes") || claims_tls) && exchange.guard == Guard::clear) {
+  if (iequals(value, "yes") && exchange.guard == Guard::clear) {
     return Departure{"5.2.2.2",
                      cat("integrity-protected is \"", clipped(value, 20),
                          "\", but the REGISTER came in clear (frame ", exchange.frame, ')')};
@@ -96,7 +102,8 @@ Verdict wrong_integrity_protected(const Message& message) {
 }
 
 Verdict agreement_forwarded(const Message& message) {
-  if (!is_forwarded_with_aka(message)) return {};
+  const bool in_tls = message.leaves_pcscf() && is_of_tls(mark_in(message.digest));
+  if (!is_forwarded_with_aka(message) && !in_tls) return {};
   std::vector<std::string_view> left;
   for (const Header header : {Header::security_client, Header::security_verify}) {
     if (message.sip.has(header)) left.push_back(name(header));
@@ -107,7 +114,7 @@ Verdict agreement_forwarded(const Message& message) {
 }
 
 Verdict header_not_added(const Message& message) {
-  if (!is_forwarded_with_aka(message)) return {};
+  if (!is_forwarded_by_pcscf(message)) return {};
   std::vector<std::string_view> missing;
   for (const Header header :
        {Header::path, Header::p_charging_vector, Header::p_visited_network_id}) {
@@ -121,13 +128,25 @@ Verdict header_not_added(const Message& message) {
 
 // Early releases have no orig-ioi here.
 Verdict bad_charging_vector(const Message& message) {
-  if (!is_forwarded_with_aka(message) || !message.sip.has(Header::p_charging_vector)) return {};
+  if (!is_forwarded_by_pcscf(message) || !message.sip.has(Header::p_charging_vector)) return {};
   const sip::Params params(message.sip.value(Header::p_charging_vector));
   if (params.get("icid-value").empty()) {
     return Departure{"5.2.2.1", "the REGISTER's P-Charging-Vector has no icid-value"};
   }
   if (!params.has("term-ioi")) return {};
   return Departure{"5.2.2.1", "the REGISTER's P-Charging-Vector has term-ioi"};
+}
+
+// The receiver must be known for a UE, and not for a proxy that hides one.
+Verdict charging_reaches_ue(const Message& message) {
+  if (!message.surely_reaches_ue() || !(message.set || message.user->seen_directly)) return {};
+  std::vector<std::string_view> left;
+  for (const Header header : {Header::p_charging_vector, Header::p_charging_function_addresses}) {
+    if (message.sip.has(header)) left.push_back(name(header));
+  }
+  if (left.empty()) return {};
+  return Departure{"5.2.1",
+                   cat("the ", title_of(message.sip), " reaches the UE with ", listed(left))};
 }
 
 Verdict not_refused(const Message& message) {
@@ -147,6 +166,7 @@ constexpr std::array kPcscfRules{
     Rule{"agreement-forwarded", agreement_forwarded},
     Rule{"header-not-added", header_not_added},
     Rule{"bad-charging-vector", bad_charging_vector},
+    Rule{"charging-reaches-ue", charging_reaches_ue},
     Rule{"not-refused", not_refused},
 };
 

@@ -13,7 +13,8 @@ constexpr std::size_t kMostListed = 10'000;
 
 // So that a report without findings is not taken for a certificate.
 constexpr std::string_view kNeverJudged =
-    "timers, failover, Cx, calls, most of NAT traversal (annex K), and details that differ between "
+    "timers, failover, Cx, the routing of calls, TLS handshakes, topology hiding, most of NAT "
+    "traversal (annex K), and details that differ between "
     "releases, such as ob, orig-ioi, received and rport; docs/check.md has the list";
 
 JsonObject set_json(const SaSet& set) {
@@ -34,15 +35,16 @@ JsonObject set_json(const SaSet& set) {
 JsonObject registration_json(const Registration& registration, Story& story) {
   constexpr std::array<std::string_view, 5> kOutcomes{"incomplete", "registered", "deregistered",
                                                       "expired", "failed"};
-  constexpr std::array<std::string_view, 3> kMechanisms{"unknown", "digest", "aka"};
   JsonArray sets;
   for (const auto& set : registration.user->sets) sets.object(set_json(*set));
   JsonObject out;
   out.text("impi", registration.user->impi).text("impu", registration.impu);
   out.text("ue", story.name_of(registration.user));
-  out.text("mechanism", kMechanisms.at(static_cast<std::size_t>(registration.mechanism)));
+  out.text("mechanism",
+           registration.mechanism ? security_name(*registration.mechanism) : "unknown");
   out.text("outcome", kOutcomes.at(static_cast<std::size_t>(registration.outcome)));
   out.number_if_any("status", registration.status).flag("aka_verified", registration.aka_verified);
+  out.flag("digest_verified", registration.digest_verified);
   out.number("requests", registration.requests).number("frame", registration.frame);
   return out.array("sa_sets", sets);
 }
@@ -65,6 +67,15 @@ void Report::add(std::string_view rule, Departure departure, std::uint64_t frame
   const auto place = std::partition_point(findings_.begin(), findings_.end(),
                                           [&](const Finding& each) { return each.frame <= frame; });
   findings_.insert(place, {rule, std::move(departure), frame, std::move(user)});
+}
+
+void Report::withdraw(std::string_view rule, std::uint64_t frame) {
+  const auto found = std::find_if(findings_.begin(), findings_.end(), [&](const Finding& each) {
+    return each.frame == frame && each.rule == rule;
+  });
+  if (found == findings_.end()) return;
+  findings_.erase(found);
+  tally(by_rule_, {rule}, frame).count -= 2;  // Finding the tally has added one.
 }
 
 void Report::cannot_judge(const Doubt& doubt, std::uint64_t frame) { tally(doubts_, doubt, frame); }

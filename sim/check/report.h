@@ -33,6 +33,8 @@ class Report {
 
   void add(std::string_view rule, Departure departure, std::uint64_t frame,
            std::shared_ptr<User> user);
+  // For what a later frame has shown to be no departure.
+  void withdraw(std::string_view rule, std::uint64_t frame);
   void cannot_judge(const Doubt& doubt, std::uint64_t frame);
   void warn(std::string text) { warnings_.push_back(std::move(text)); }
   void list(std::shared_ptr<Registration> registration);

@@ -5,7 +5,8 @@ namespace imsreg::check {
 void judge(const Message& message, Report& report) {
   if (message.repeated || message.is_damaged()) return;
   const std::uint64_t frame = message.route.frame;
-  for (const auto& rules : {ue_rules(), pcscf_rules(), home_rules(), sa_rules()}) {
+  for (const auto& rules :
+       {ue_rules(), pcscf_rules(), home_rules(), sa_rules(), digest_rules(), bundled_rules()}) {
     for (const Rule& rule : rules) {
       Verdict verdict = rule.judge(message);
       if (!verdict) continue;

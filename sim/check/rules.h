@@ -19,11 +19,13 @@ struct Rule {
   Then then = Then::nothing;
 };
 
-// By whom they bind. A further security mechanism adds a list of its own to judge().
+// Those of IMS AKA and of all mechanisms by whom they bind, and then those of the other mechanisms.
 std::span<const Rule> ue_rules();
 std::span<const Rule> pcscf_rules();
 std::span<const Rule> home_rules();
 std::span<const Rule> sa_rules();
+std::span<const Rule> digest_rules();
+std::span<const Rule> bundled_rules();
 
 void judge(const Message& message, Report& report);
 

@@ -9,6 +9,7 @@
 
 #include "models/aka/digest.h"
 #include "models/aka/milenage.h"
+#include "models/host/security.h"
 #include "models/ipsec/sa_set.h"
 #include "models/sip/message.h"
 #include "sim/capture/esp.h"
@@ -107,7 +108,6 @@ struct SaSet {
 };
 
 enum class Outcome : std::uint8_t { incomplete, registered, deregistered, expired, failed };
-enum class Mechanism : std::uint8_t { unknown, digest, aka };
 
 // One public identity of one private identity, through all its attempts, refreshes and flows.
 struct Registration {
@@ -121,12 +121,22 @@ struct Registration {
   std::shared_ptr<User> user;
   std::string impu;
   std::uint64_t frame = 0;
-  Mechanism mechanism = Mechanism::unknown;
+  std::optional<Security> mechanism;
   Outcome outcome = Outcome::incomplete;
   std::uint32_t status = 0;  // The last final response.
   std::uint64_t requests = 0;
   bool aka_verified = false;
+  bool digest_verified = false;
   std::vector<Binding> bindings;
+};
+
+// What the last MAA had for a mechanism other than AKA.
+struct FromHss {
+  std::uint64_t frame = 0;
+  std::optional<Security> bundled;  // GIBA or NASS.
+  std::string ha1;
+  std::optional<net::Address> bearer;
+  std::vector<Key> lines;
 };
 
 struct User {
@@ -134,6 +144,11 @@ struct User {
   bool named = false;  // Authorization gave the private identity; otherwise it is derived.
   bool card_fits = false;
   std::uint64_t last_uar = 0;  // A frame.
+  std::uint64_t last_200 = 0;  // Likewise, to a REGISTER.
+  bool seen_directly = false;  // A REGISTER has shown the UE's own end of the access link.
+  FromHss from_hss;
+  std::optional<Key> proven_ha1;          // The one under which a response has last verified.
+  std::optional<Key> temporary_identity;  // Of GIBA.
   std::uint32_t sets_made = 0;
   std::vector<std::shared_ptr<SaSet>> sets;  // The latest.
   std::vector<std::weak_ptr<Registration>> registrations;
@@ -141,6 +156,19 @@ struct User {
 
 enum class Guard : std::uint8_t { unknown, clear, sa };
 enum class Purpose : std::uint8_t { unknown, bind, unbind, unbind_all, fetch };
+
+// Of integrity-protected. Those of SIP digest come last.
+enum class Mark : std::uint8_t {
+  none,
+  other,
+  no,
+  yes,
+  ip_assoc_pending,
+  ip_assoc_yes,
+  tls_pending,
+  tls_yes
+};
+enum class Access : std::uint8_t { unknown, cellular, fixed, other };
 
 // One REGISTER and its responses, on all hops.
 struct Exchange {
@@ -174,7 +202,24 @@ struct Exchange {
   bool lacks_response = false;       // It comes in the place of an answer.
   std::shared_ptr<SaSet> concludes;  // The temporary set that a 200 establishes.
 
+  bool in_tls = false;
+
+  bool has_credentials = false;
+  bool proved = false;          // They have a response.
+  bool digest_proof = false;    // It is one of SIP digest.
+  bool answers_digest = false;  // And follows its 401.
+  std::uint64_t replays = 0;    // The frame of an accepted REGISTER whose nonce count it repeats.
+  std::optional<Octets<16>> rspauth;  // What the 200 should have.
+  bool rspauth_judged = false;
+  Access access = Access::unknown;
+
+  // The request on the last hop that the capture shows.
+  Mark mark = Mark::none;
+  std::optional<Key> line;
+  std::optional<net::Address> via_source;
+
   bool forwarded = false;
+  std::uint64_t forwarding_frame = 0;
   bool marked_unprotected = false;
   // The frames of findings for which the P-CSCF, or the S-CSCF, has to refuse it.
   std::uint64_t unfit_to_forward = 0;
@@ -186,13 +231,32 @@ struct Exchange {
   std::optional<Key> nonce;  // Of its 401.
   std::vector<Key> nonces;   // Of each of the challenges in that.
   bool challenge_reached_ue = false;
+  std::uint64_t challenge_frame = 0;  // As it did.
   bool challenged_twice = false;
+  bool digest_challenge = false;
+  bool chose_tls = false;
   std::optional<std::string> security_server;
   std::shared_ptr<SaSet> made;
 
   [[nodiscard]] bool has_nonce(Key one) const {
     return std::find(nonces.begin(), nonces.end(), one) != nonces.end();
   }
+};
+
+// A nonce of SIP digest, and the REGISTER that gave it the highest count.
+struct DigestNonce {
+  std::string ha1;  // From the MAA that led to it.
+  std::uint32_t count = 0;
+  std::uint64_t frame = 0;
+  Key call_id;
+  std::uint32_t cseq = 0;
+  std::weak_ptr<Exchange> exchange;
+};
+
+struct DigestVerdict {
+  std::string ha1;  // The one under which the response verifies, if any.
+  bool fits_password = false;
+  bool fails_at_network = false;
 };
 
 enum class Side : std::uint8_t { unknown, from_ue, to_ue, core };
@@ -218,6 +282,8 @@ struct Message {
   std::shared_ptr<Challenge> challenge;
   std::shared_ptr<Exchange> challenged;  // The exchange whose 401 this request answers.
   Response response = Response::unknown;
+  std::shared_ptr<DigestNonce> nonce;  // Only where a response of SIP digest is first seen.
+  DigestVerdict verdict;
 
   [[nodiscard]] bool is_register() const { return exchange && sip.is_request(); }
   [[nodiscard]] bool leaves_pcscf() const { return is_register() && vias == exchange->pcscf_vias; }

@@ -39,6 +39,7 @@ Story::Ends ends_of(const Message& message) {
     if (hop >= 2) client.role = hop == 2 ? Role::pcscf : Role::icscf;
     if (hop >= 2) server.role = hop == 2 ? Role::entry : Role::scscf;
     if (message.sip.is_request()) {
+      if (hop > 2 && is_from_ibcf(message.sip)) client.role = Role::ibcf;
       client.hop = Key::of({exchange->frame, hop});
       server.hop = Key::of({exchange->frame, hop + 1});
     }
@@ -75,6 +76,7 @@ std::optional<std::size_t> Story::message(const capture::Sighting& sighting, End
       add({Kind::message, route.time, route.frame, std::move(ends.sender), user, "send", what},
           sighting.bytes.size() + weight_of(sighting.parts));
   if (step == nullptr) return std::nullopt;
+  if (route.tls) step->fields.flag("tls", true);
   step->fields.number("bytes", sighting.bytes.size()).flag("retransmission", repeated);
   step->key = set != nullptr && route.esp ? set->number : 0;
   step->peer = std::move(ends.receiver);
@@ -181,9 +183,13 @@ void Story::aka(bool at_receiver, const aka::Working& working, std::string_view 
             message.user};
   step.aka = sim::details::aka_step(working);
   if (!title.empty()) step.aka.title = title;
-  // A report is passed around, and the card's secret must not go with it.
-  std::erase_if(step.aka.values,
-                [](const auto& value) { return value.name == "K" || value.name == "OPc"; });
+  // A report is passed around, and the card's secret must not go with it. Nor must a password's
+  // H(A1), which serves as well as the password.
+  const auto* digest = std::get_if<aka::DigestMade>(&working.step);
+  const bool is_password = digest != nullptr && !digest->input.ha1.empty();
+  std::erase_if(step.aka.values, [&](const auto& value) {
+    return value.name == "K" || value.name == "OPc" || (is_password && value.name == "HA1");
+  });
   std::size_t held = 0;
   for (const auto& value : step.aka.values)
     held += sizeof value + value.value.size() + value.from.size();

@@ -40,6 +40,8 @@ sim::JsonObject layer_json(const Layer& layer) {
       return details::plain_layer("VXLAN", layer.bytes);
     case Layer::Kind::gre:
       return details::plain_layer("GRE", layer.bytes);
+    case Layer::Kind::tls:
+      return details::tls_layer(layer.cipher, layer.bytes);
     case Layer::Kind::reassembled:
       break;
   }

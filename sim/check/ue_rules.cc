@@ -10,10 +10,11 @@ bool is_ue_register(const Message& message) {
   return message.is_register() && message.side == Side::from_ue && !message.exchange->from_ue;
 }
 
-// The answer to a 401 that announced SAs.
+// The answer to a 401 that announced SAs or TLS.
 bool answers_agreement(const Message& message) {
-  return is_ue_register(message) && message.challenged && message.challenged->made &&
-         (message.challenged->offers_ipsec || message.set);
+  if (!is_ue_register(message) || !message.challenged) return false;
+  const Exchange& before = *message.challenged;
+  return before.made ? before.offers_ipsec || message.set : before.chose_tls && message.route.tls;
 }
 
 Verdict offer_missing_at_first(const Message& message) {
@@ -54,7 +55,7 @@ Verdict verify_differs(const Message& message) {
   if (!server || ipsec::same_content(*server, message.sip.joined(Header::security_verify)))
     return {};
   return Departure{"5.1.1.5.1", cat("Security-Verify is not the Security-Server of the 401 (frame ",
-                                    message.challenged->made->frame, ')')};
+                                    message.challenged->challenge_frame, ')')};
 }
 
 Verdict other_identity(const Message& message) {

@@ -5,6 +5,7 @@ import re
 
 import pytest
 
+from tests.check.test_mechanisms import MECHANISM_FAULTS
 from tests.support.captures import OP, Card, Editor, Frame, doubts, found
 from tests.support.runs import ROOT
 
@@ -395,7 +396,7 @@ def test_a_fault_is_found_at_its_frame(captured, check, inject, rule, consequenc
 def test_every_rule_has_a_test_and_a_row_in_the_manual():
     code = "".join(path.read_text() for path in (ROOT / "sim/check").glob("*.cc"))
     rules = set(re.findall(r'(?:Rule\{|report_\.add\(\s*)"([\w-]+)"', code))
-    assert rules == {each.values[1] for each in FAULTS}
+    assert rules == {each.values[1] for each in FAULTS + MECHANISM_FAULTS}
     manual = (ROOT / "docs/check.md").read_text().partition("## Rules")[2].partition("\n## ")[0]
     assert rules == set(re.findall(r"^\| `([\w-]+)` \|", manual, re.MULTILINE))
 

@@ -68,6 +68,7 @@ void fuzz_capture(ByteView input) {
   check::Options options{.trace = check_lines, .details = check_lines};
   // The card of the seeds is all zeros.
   if (input.size() % 5 != 0) options.card.emplace();
+  if (input.size() % 3 != 0) options.password = "secret";
   try {
     FUZZ_REQUIRE(is_json(check::check(capture::from_memory(input), options)));
   } catch (const capture::NotACapture& refusal) {

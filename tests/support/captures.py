@@ -72,9 +72,9 @@ class Checker:
     def __init__(self, folder):
         self.path = folder / "checked.pcap"
 
-    def __call__(self, capture, card=CARD, out=None, **options):
+    def __call__(self, capture, card=CARD, out=None, password=None, key_log=None, **options):
         self.path.write_bytes(capture if isinstance(capture, bytes) else pcap(capture, **options))
-        return examine(self.path, card, out)
+        return examine(self.path, card, out, password, key_log)
 
 
 def found(report):
