@@ -84,3 +84,12 @@ def test_with_two_flows(probes_lost, action, node, loses):
 
 def test_each_of_two_flows_opens_the_filter_of_one_mapping_to_its_own_pcscf(probes_lost):
     assert probes_lost({"flows": 2, **every(40, "natt")}, SHORT_TIMEOUT, pcscfs=TWO_PCSCFS) > 0
+
+
+@pytest.mark.parametrize(
+    ("security", "transport", "node"),
+    [("digest", "udp", "home"), ("digest-tls", "tcp", "pcscf"), ("nass", "tcp", "home")],
+)
+def test_without_sas(probes_lost, security, transport, node):
+    ue = {"security": [security], "access": "nass", "transport": transport, **every(60, "auto")}
+    assert probes_lost(ue, LONG_TIMEOUT, at_30("restart", node)) > 0
