@@ -40,7 +40,20 @@ function(imsreg_library name)
     target_compile_options(imsreg_${name} PRIVATE -O3 -fno-plt --param=inline-unit-growth=150)
     target_link_options(imsreg_${name} INTERFACE -flto=auto)
   endif()
+  if(TARGET standard_headers)
+    target_precompile_headers(imsreg_${name} REUSE_FROM standard_headers)
+  endif()
   target_include_directories(imsreg_${name} PUBLIC ${PROJECT_SOURCE_DIR})
   list(TRANSFORM arg_USES PREPEND imsreg_)
   target_link_libraries(imsreg_${name} PUBLIC ${arg_USES} ${arg_EXTERNAL})
 endfunction()
+
+# The sanitizers' build reads the standard headers once. A release does not, and so finds a missing
+# #include.
+if(IMSREG_SANITIZE AND CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
+  file(CONFIGURE OUTPUT standard_headers.cc CONTENT "")
+  add_library(standard_headers STATIC ${PROJECT_BINARY_DIR}/standard_headers.cc)
+  target_precompile_headers(standard_headers PRIVATE <algorithm> <charconv> <chrono> <cmath> <deque>
+                            <filesystem> <fstream> <functional> <list> <map> <memory> <optional>
+                            <set> <span> <string> <unordered_map> <variant> <vector>)
+endif()

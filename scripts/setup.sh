@@ -14,7 +14,7 @@ declare -A debian=(
   [run]="cmake g++ libboost-graph-dev libbotan-2-dev libns3-dev libpcap-dev libpugixml-dev
          nettle-dev ninja-build nlohmann-json3-dev pkgconf python3-dev python3-venv robin-map-dev"
   [test]="chromium clang fonts-dejavu-core libclang-rt-dev libgmock-dev libgtest-dev
-          libosmocore-utils librapidcheck-dev libsofia-sip-ua-dev tshark"
+          libosmocore-utils librapidcheck-dev libsofia-sip-ua-dev lld tshark"
   [lint]="clang-format clang-tidy libbenchmark-dev libgmock-dev libgtest-dev librapidcheck-dev
           libsofia-sip-ua-dev node-typescript shellcheck"
   # The last two are for Kamailio: see unpack_kamailio.
