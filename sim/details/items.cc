@@ -40,7 +40,7 @@ JsonObject binding_fields(const BindingView& binding) {
   out.text("contact", binding.contact).array("identities", identities);
   out.text_if_any("route", binding.route).text_if_any("icid", binding.icid);
   out.text_if_any("ioi", binding.ioi).text_if_any("charging_functions", binding.charging_functions);
-  out.text_if_any("security", binding.security);
+  out.text_if_any("security", binding.security).text_if_any("association", binding.association);
   if (binding.expires) out.seconds("expires", *binding.expires);
   return out;
 }

@@ -88,8 +88,10 @@ void WiresharkProfile::add(Role at, const SaKeyed& sa) {
 void WiresharkProfile::add(const MappingChanged& mapping) {
   if (mapping.state == MappingState::expired) {
     tunnel_ends_.erase(mapping.outside);
+    insides_.erase(mapping.outside);
     return;
   }
+  insides_[mapping.outside] = mapping.inside;
   const bool esp =
       mapping.inside.port == net::kEncapsulationPort || tunnel_ends_.contains(mapping.inside);
   if (esp) tunnel_ends_.insert(mapping.outside);
@@ -98,7 +100,16 @@ void WiresharkProfile::add(const MappingChanged& mapping) {
 
 // The server has the keys first, and has them whenever the client gets them.
 void WiresharkProfile::add(Role at, const TlsShown& end) {
-  if (at == Role::ue || end.stage != TlsShown::Stage::up) return;
+  if (at == Role::ue) return;
+  if (end.stage == TlsShown::Stage::begun) {
+    // Through a carrier's NAT, and then the home's.
+    auto mapping = insides_.find(end.remote);
+    for (int nats = 0; nats < 2 && mapping != insides_.end(); ++nats) {
+      tls_ports_.insert(mapping->first.port);
+      mapping = insides_.find(mapping->second);
+    }
+  }
+  if (end.stage != TlsShown::Stage::up) return;
   has_tls_keys_ = true;
   key_log_.write(
       cat("CLIENT_RANDOM ", to_hex(end.client_random), ' ', to_hex(end.master_secret), '\n'));
@@ -128,6 +139,8 @@ void WiresharkProfile::close() {
     entries += cat("decode_as_entry: udp.port,", port, ",(none),", protocol, '\n');
   }
   for (const std::uint16_t port : sip_ports_) {
+    // Without an entry the server's port decides, and Wireshark knows 5061 for SIP in TLS.
+    if (tls_ports_.contains(port) && port != sip::kPort) continue;
     entries += cat("decode_as_entry: tcp.port,", port, ",(none),", kSip, '\n');
   }
   write_file(folder_ / "decode_as_entries", entries);

@@ -38,6 +38,8 @@ class WiresharkProfile {
   std::array<std::map<std::string, std::string>, 2> keys_;
   std::map<std::uint16_t, std::string_view> ports_;  // Wireshark's name for what each carries.
   std::set<std::uint16_t> sip_ports_;
+  std::set<std::uint16_t> tls_ports_;               // Those that a NAT has given to TLS.
+  std::map<net::Endpoint, net::Endpoint> insides_;  // Of the mappings, by their outsides.
   std::set<net::Endpoint> tunnel_ends_;  // The mappings that carry ESP, as seen from outside.
 };
 

@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 
 import pytest
 
@@ -53,18 +54,21 @@ def is_small_and_unedited(path):
 @pytest.mark.parametrize("path", list(filter(is_small_and_unedited, SHIPPED)), ids=shipped_name)
 def test_a_shipped_scenario_gives_no_finding(simulate, check, path):
     run = simulate(path)
-    report = check((run.folder / "capture.pcapng").read_bytes(), None)
+    key_log = run.folder / "wireshark/tls_keys.log"
+    report = check((run.folder / "capture.pcapng").read_bytes(), None, key_log=key_log)
     # Under other rules than the standard's a run may depart from it, but only as those rules do.
     excused = OF_OTHER_RULES if '"rules":' in path.read_text() else set()
     assert [each for each in found(report) if each[1] not in excused] == []
     assert report["warnings"] == []
     assert "ESP packets" not in doubts(report)
-    by_the_ues = {
-        line["ue"]
-        for line in run.events("registration", state="registered")
+    assert "TLS" not in doubts(report)
+    accepted = {
+        re.search(r"\nTo: <([^>]*)", line["text"])[1]
+        for line in run.events("recv", method="REGISTER", status=200)
         if line["node"] == line["ue"]
     }
-    assert by_the_ues <= {each["ue"] for each in report["registrations"]}
+    named = {each["impu"] for each in report["registrations"] if each["mechanism"] != "unknown"}
+    assert accepted <= named
 
 
 def test_the_draft_rules_depart_from_the_standard(simulate, check):

@@ -1,5 +1,6 @@
 """TLS that OpenSSL has made, through Python's ssl module, in memory."""
 
+import contextlib
 import datetime
 import ssl
 
@@ -56,10 +57,8 @@ def conversation(folder, suite, port):
     segment(0, b"", "S")
     segment(1, b"", "SA")
     for side in (0, 1) * 3:
-        try:
+        with contextlib.suppress(ssl.SSLWantReadError):
             ends[side].do_handshake()
-        except ssl.SSLWantReadError:
-            pass
         carry(side)
     for number in (1, 2, 3):
         for side, start in enumerate(["REGISTER sip:example.org SIP/2.0", "SIP/2.0 200 OK"]):

@@ -66,6 +66,7 @@ function describe(item, items, role) {
         fact("identities", item.identities?.join(", ")),
         fact(role === "pcscf" ? "Service-Route" : "Path", item.route),
         fact("security", item.security),
+        fact("tied to", item.association),
         fact("icid", item.icid),
         fact(role === "pcscf" ? "term-ioi" : "orig-ioi", item.ioi),
         fact("charging functions", item.charging_functions),

@@ -74,6 +74,7 @@ interface Detail extends Omit<TraceEvent, "event"> {
   session?: string;
   suite?: string;
   security?: string;
+  association?: string;
   icid?: string;
   ioi?: string;
   charging_functions?: string;
