@@ -12,8 +12,13 @@
 namespace imsreg::check {
 namespace {
 
+struct Captured {
+  std::string capture;
+  std::string key_log;
+};
+
 // Without encryption, so that a change reaches what is inside ESP.
-std::string capture_of_a_run() {
+Captured capture_of_a_run() {
   const test::TempFolder folder;
   sim::RunOptions options;
   options.out = folder.path();
@@ -22,20 +27,25 @@ std::string capture_of_a_run() {
     "pcscfs": [{"name": "pcscf", "ipsec": {"algorithms": ["hmac-sha-1-96/null"]}}],
     "scscfs": [{"name": "scscf", "reauthenticate": "always"}],
     "ues": [{"name": "alice", "nat": "home", "link": {"mtu": 576}},
-            {"name": "bob", "ip": 6, "transport": "tcp"}],
+            {"name": "bob", "ip": 6, "transport": "tcp"},
+            {"name": "carol", "security": ["digest-tls"], "password": "secret"},
+            {"name": "dave", "security": ["giba"], "subscribe": false}],
     "events": [{"at": "10s", "do": "reregister", "node": "alice"}])"),
            options);
-  return test::read_file(folder / "capture.pcapng");
+  return {test::read_file(folder / "capture.pcapng"),
+          test::read_file(folder / "wireshark/tls_keys.log")};
 }
 
-std::string checked(std::string_view bytes) {
+std::string checked(std::string_view bytes, std::string_view key_log) {
   const Sink ignore = [](std::string_view /*line*/) {};
-  return check(capture::from_memory(as_bytes(bytes)), {aka::Secret(), ignore, ignore});
+  return check(capture::from_memory(as_bytes(bytes)),
+               {aka::Secret(), "secret", capture::KeyLog(key_log), ignore, ignore});
 }
 
 TEST(Check, ADamagedCaptureGivesAReportOrIsRefused) {
-  const std::string whole = capture_of_a_run();
-  const std::string report = checked(whole);
+  const auto [whole, key_log] = capture_of_a_run();
+  const std::string report = checked(whole, key_log);
+  EXPECT_NE(report.find(R"("digest_verified":true)"), std::string::npos);
   EXPECT_NE(report.find(R"("outcome":"registered")"), std::string::npos);
   EXPECT_NE(report.find(R"("findings":[])"), std::string::npos);
 
@@ -48,7 +58,7 @@ TEST(Check, ADamagedCaptureGivesAReportOrIsRefused) {
       damaged[random() % damaged.size()] = static_cast<char>(random());
     }
     try {
-      reports += checked(damaged).starts_with(R"({"frames":)") ? 1 : 0;
+      reports += checked(damaged, key_log).starts_with(R"({"frames":)") ? 1 : 0;
     } catch (const capture::NotACapture& refusal) {
       EXPECT_STRNE(refusal.what(), "");
     }
