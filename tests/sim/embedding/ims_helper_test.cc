@@ -104,6 +104,26 @@ TEST_F(Embedding, TheUsersLinksSetTheLatency) {
   EXPECT_EQ(ims.GetWarnings(), std::vector<std::string>());
 }
 
+TEST_F(Embedding, BordersAndASecondHssTakeNodesToo) {
+  ImsHelper ims =
+      cast(R"("duration": 20, "ues": [{"name": "alice", "subscription": {"hss": "far"}}],
+      "pcscfs": [{"name": "pcscf", "network": "visited.test"}],
+      "ibcfs": [{"name": "entry", "topology_hiding": true}],
+      "hss": [{"name": "hss"}, {"name": "far"}],
+      "expect": [{"trace": {"node": "entry", "event": "step", "step": "topology_hidden"}},
+                 {"trace": {"node": "far", "event": "send", "method": "SAA"}},
+                 {"figure": "reachable", "equals": 1}])");
+  ims.Assign("entry", near);
+  ims.Assign("far", far);
+  EXPECT_TRUE(refused([&] { ims.Install(); }, "\"slf\""));
+  const auto locator = ns3::CreateObject<ns3::Node>();
+  ns3::InternetStackHelper().Install(locator);
+  join(far, locator);
+  ims.Assign("slf", locator);
+  run(ims);
+  EXPECT_EQ(ims.GetFailures(), std::vector<std::string>());
+}
+
 TEST_F(Embedding, TwoNatsTranslateAndForget) {
   ImsHelper ims = cast(R"("duration": 60, "recovery_bound": 55,
       "ues": [{"name": "alice", "nat": "home", "keepalive": {"method": "none"}}],
