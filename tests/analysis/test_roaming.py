@@ -219,7 +219,7 @@ def test_outbound_flows_pass_the_borders(simulate):
             events=[event(3, "restart", "p2"), event(4, "probe", "alice")],
         )
     )
-    assert len(run.events("flow", state="up")) == 2
+    assert {line["reg_id"] for line in run.events("flow", state="up")} == {1, 2}
     assert steps(run, "probe_answered")
     assert run.summary["reachable_fraction"] == 1
 
