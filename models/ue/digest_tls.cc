@@ -71,6 +71,13 @@ class DigestTls::Exchange final : public Authentication {
 
   [[nodiscard]] Cause why_forbidden() const override { return client_.why_forbidden(); }
 
+  [[nodiscard]] Cause why_unanswered() const override {
+    if (channel_ == kInClear || mechanism_.link_of(channel_) != nullptr) {
+      return Authentication::why_unanswered();
+    }
+    return {"TS 33.203 O.3.1.2", "TLS could not be set up, or broke before a response came"};
+  }
+
   void on_failed() override {
     mechanism_.hang_up(mechanism_.pending_,
                        {"TS 33.203 O.3.1.1", "the authentication did not succeed"});

@@ -60,6 +60,9 @@ class Authentication {
   virtual std::optional<Outcome> on_2xx(const sip::Message& ok, Duration granted) = 0;
   // What a 403 most likely means; empty if there is nothing to add.
   [[nodiscard]] virtual Cause why_forbidden() const { return {}; }
+  [[nodiscard]] virtual Cause why_unanswered() const {
+    return {"RFC 3261 8.1.3.1", "no response to the REGISTER came"};
+  }
   // Deletes what the procedure has set up.
   virtual void on_failed() {}
 };

@@ -104,8 +104,7 @@ void Procedure::send() {
 
 void Procedure::on_response(const sip::Message* response) {
   if (response == nullptr) {
-    fail({.kind = Outcome::Kind::timeout,
-          .cause = {"RFC 3261 8.1.3.1", "no response to the REGISTER came"}});
+    fail({.kind = Outcome::Kind::timeout, .cause = authentication_->why_unanswered()});
   } else if (response->status() == 401 && !asks_for_early_security(*response)) {
     on_401(*response);
   } else if (response->is_success()) {

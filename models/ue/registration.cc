@@ -187,6 +187,11 @@ bool Registration::fall_back(Identity& identity, const Outcome& outcome,
 void Registration::on_failed(Identity& identity, const Outcome& outcome,
                              const Procedure& procedure) {
   const bool unprotected = procedure.goal().unprotected;
+  // The channel that this registration was to replace may have gone meanwhile.
+  if (unprotected && outcome.kind != Outcome::Kind::timeout && first_registered() != nullptr &&
+      !flow_.mechanism().holds_any()) {
+    close_flow(flow_.mechanism().causes().expired);
+  }
   const Reaction reaction =
       react_to(outcome, {unprotected, !unprotected && identity.registered(), another_flow_works(),
                          has_sec_agree(flow_.mechanism().kind())});
