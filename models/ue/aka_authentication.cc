@@ -149,6 +149,11 @@ std::optional<Outcome> AkaAuthentication::on_2xx(const sip::Message& /*ok*/, Dur
   return std::nullopt;
 }
 
+Cause AkaAuthentication::why_forbidden() const {
+  if (!device_.config.sim_card) return {};
+  return {"TS 33.203 T.7", "the network refused IMS AKA, which a SIM cannot run"};
+}
+
 void AkaAuthentication::on_failed() {
   sets_.remove(SaState::temporary, {"K.2.1.2.5.1", "the authentication did not succeed"});
 }

@@ -16,6 +16,7 @@ class AkaAuthentication final : public Authentication {
   [[nodiscard]] std::string security_client() const override;
   std::optional<Outcome> on_401(const sip::Message& challenge) override;
   std::optional<Outcome> on_2xx(const sip::Message& ok, Duration granted) override;
+  [[nodiscard]] Cause why_forbidden() const override;
   void on_failed() override;
 
  private:

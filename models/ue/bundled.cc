@@ -1,21 +1,29 @@
 #include "models/ue/bundled.h"
 
+#include <utility>
+
 #include "models/base/text.h"
+#include "models/ue/challenge.h"
 #include "models/ue/flow.h"
 
 namespace imsreg::ue {
 namespace {
 
-// D.2 and TS 33.203 R.3: a REGISTER with neither Authorization nor Security-Client, and no
-// challenge.
+// D.2 and TS 33.203 R.3: a REGISTER without credentials or Security-Client, and no challenge.
 class Vouched final : public Authentication {
  public:
-  Vouched(InClear& mechanism, Host& host, const Start& start, const Cause& why_forbidden)
+  Vouched(InClear& mechanism, Host& host, const Start& start, const Cause& why_forbidden,
+          std::string authorization = {})
       : mechanism_(mechanism),
         host_(host),
         why_forbidden_(why_forbidden),
+        authorization_(std::move(authorization)),
         initial_(start.initial),
         outbound_(start.outbound) {}
+
+  void add_authorization(sip::Draft& request) override {
+    if (!authorization_.empty()) request.add(sip::Header::authorization, authorization_);
+  }
 
   std::optional<Outcome> on_401(const sip::Message& /*challenge*/) override {
     return Outcome{.kind = Outcome::Kind::unusable_challenge,
@@ -40,6 +48,7 @@ class Vouched final : public Authentication {
   InClear& mechanism_;
   Host& host_;
   Cause why_forbidden_;
+  std::string authorization_;
   bool initial_;
   bool outbound_;
 };
@@ -68,7 +77,12 @@ std::unique_ptr<Authentication> NassBundled::begin(const Authentication::Start& 
           : Cause{"TS 33.203 R.3",
                   "the network refused NASS-IMS bundled authentication: it does not allow it, or "
                   "the line is not the subscription's"};
-  return std::make_unique<Vouched>(*this, flow_.host(), start, why_forbidden);
+  // TS 33.203 P.6: without Authorization the network derives the private identity from the public.
+  const Member& member = flow_.device().member;
+  const bool derivable =
+      member.identities.size() == 1 && member.identities[0].view() == cat("sip:", member.impi);
+  return std::make_unique<Vouched>(*this, flow_.host(), start, why_forbidden,
+                                   derivable ? "" : initial_authorization(flow_.device()));
 }
 
 }  // namespace imsreg::ue

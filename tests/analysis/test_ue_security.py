@@ -143,7 +143,8 @@ def test_a_spoilt_response_fails_with_its_reason(simulate, security, faults, wor
         ("digest-tls", {"subscription": {"password": "other"}}, None, "the password is not"),
         ("digest", {}, ["aka"], "insists on a security agreement"),
         ("digest-tls", {}, ["digest"], "allows no security agreement"),
-        ("aka", {"card": "sim"}, None, "asks for early IMS security"),
+        ("aka", {"card": "sim"}, None, "a SIM cannot run"),
+        ("aka", {"card": "sim", "subscription": {"security": ["giba"]}}, None, "early IMS"),
     ],
 )
 def test_an_easy_mistake_is_explained(simulate, security, ue, allowed, words):
@@ -220,8 +221,26 @@ def test_giba_has_no_security_headers_and_hides_the_temporary_identity(simulate)
     assert all(temporary not in line["text"] for line in later)
 
 
+@pytest.mark.parametrize("allowed", [["nass"], ["nass", "digest"]])
+@pytest.mark.parametrize(
+    ("security", "ue", "named"),
+    [
+        (["nass"], {}, False),
+        (["nass"], {"identities": ["sip:+4930123@ims.example.org"]}, True),
+        (["nass", "giba"], {}, True),  # Its private identity is then the IMSI's.
+    ],
+)
+def test_nass_names_a_private_identity_that_cannot_be_derived(
+    simulate, security, ue, named, allowed
+):
+    run = simulate(alice(security, ue=ue, pcscfs=[{"name": "pcscf", "security": allowed}]))
+    (register,) = registers(run)
+    assert bool(field(register, "Authorization")) == named
+    assert (run.summary["reachable_fraction"], run.summary["violations"]) == (1, 0)
+
+
 def test_a_ue_that_believes_in_none_of_its_mechanisms_is_refused():
-    with pytest.raises(imsreg.ScenarioError, match="network_security.*could never register"):
+    with pytest.raises(imsreg.ScenarioError, match=r"network_security.*could never register"):
         imsreg.run(alice(["aka"], ue={"network_security": ["giba"]}))
 
 
