@@ -9,10 +9,19 @@
 namespace imsreg::ue {
 namespace {
 
+// With GIBA the IMPI is the temporary public identity, which later requests must not show (D.2).
+std::string_view contact_user(const Device& device) {
+  if (includes(device.config.security, Security::giba)) return "ue";
+  const std::string_view impi = device.member.impi;
+  return impi.substr(0, impi.find('@'));
+}
+
+}  // namespace
+namespace {
+
 // With no `transport` parameter the P-CSCF chooses by size (RFC 3261 18.1.1).
 std::string contact_uri(const Device& device, const net::Endpoint& at, bool tls) {
-  const std::string_view impi = device.member.impi;
-  std::string uri = cat("sip:", impi.substr(0, impi.find('@')), '@', device.host_port(at));
+  std::string uri = cat("sip:", contact_user(device), '@', device.host_port(at));
   if (tls) return uri + ";transport=tls";
   if (device.config.transport == sip::Carrier::automatic) return uri;
   return uri + (device.config.transport == sip::Carrier::tcp ? ";transport=tcp" : ";transport=udp");
