@@ -20,6 +20,7 @@ Bearers::Outcome Bearers::account(const diameter::Acr& request) {
                                               : "the bearer has been deactivated"},
                       known->second.address.text()});
     outcome.unbound = std::move(known->second.lent_for);
+    if (!outcome.unbound.empty()) revoked_.insert(outcome.unbound);
     bearers_.erase(known);
   }
   if (binds) {
@@ -36,10 +37,12 @@ std::optional<net::Address> Bearers::lend(const std::string& impi) {
   Bearer* bearer = find(impi);
   if (bearer == nullptr) return std::nullopt;
   bearer->lent_for = impi;
+  revoked_.erase(impi);
   return bearer->address;
 }
 
-void Bearers::release(std::string_view impi) {
+void Bearers::release(const std::string& impi) {
+  if (!revoked_.empty()) revoked_.erase(impi);
   if (Bearer* bearer = find(impi)) bearer->lent_for.clear();
 }
 

@@ -4,6 +4,7 @@
 #include <string>
 #include <string_view>
 #include <unordered_map>
+#include <unordered_set>
 
 #include "models/diameter/gi.h"
 #include "models/host/host.h"
@@ -25,7 +26,11 @@ class Bearers {
   // The address for an S-CSCF to authenticate the user by.
   std::optional<net::Address> lend(const std::string& impi);
   // The user is authenticating in another way, which does not depend on the address.
-  void release(std::string_view impi);
+  void release(const std::string& impi);
+  // Whether the address that the user was last authenticated by has gone since.
+  [[nodiscard]] bool is_revoked(const std::string& impi) const {
+    return !revoked_.empty() && revoked_.contains(impi);
+  }
 
  private:
   struct Bearer {
@@ -37,6 +42,7 @@ class Bearers {
 
   Host& host_;
   std::unordered_map<std::string, Bearer> bearers_;  // By IMSI.
+  std::unordered_set<std::string> revoked_;          // IMPIs.
 };
 
 }  // namespace imsreg::hss

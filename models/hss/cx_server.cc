@@ -237,6 +237,11 @@ diameter::Saa CxServer::assign(const diameter::Sar& request, std::string_view or
   switch (request.type) {
     case AssignmentType::registration:
     case AssignmentType::re_registration:
+      if (bearers_.is_revoked(impi)) {
+        answer = {refuse(diameter::kAuthorizationRejected,
+                         {"TS 33.203 T.4", "the bearer's address has gone since the MAR"}, impi)};
+        break;
+      }
       store_server(record, request.server_name, origin);
       if (!record.is_registered(*set)) record.registered.push_back(*set);
       if (!request.user_data_available) answer = download(request, *subscription, *set);

@@ -122,6 +122,7 @@ void DigestAuthenticator::on_later_response(const Register& request, User& user)
         {"TS 33.203 N.2.3", "the nonce count has been used before, so this may be a replay"}, true);
   }
   nonce->count = nonce_count(*request);
+  // N.2.4.
   if (const auto cause = request->binds() ? reason_to_reauthenticate(user) : std::nullopt) {
     return challenge(request, *cause);
   }

@@ -12,7 +12,8 @@ constexpr Cause kNotTheBearer{"D.5.1",
 
 // Steps 1 and 2 are read_register().
 void GibaAuthenticator::on_register(const Register& request) {
-  if (const User* user = context().users.find(request->impi)) {
+  const User* user = context().users.find(request->impi);
+  if (user != nullptr && user->credentials) {
     // Step 4, with the address that is stored.
     if (is_from_another_address(*user, request->message())) return refuse(*request, kNotTheBearer);
     const Proof proof{Security::giba, Proof::Basis::protection};
@@ -27,7 +28,7 @@ void GibaAuthenticator::on_register(const Register& request) {
         [this, request](const diameter::AuthData& data) { verify(request, data); });
 }
 
-// Step 4. Steps 5 and 6 are the registrar's.
+// Step 4, and the last case of D.6. Steps 5 and 6 are the registrar's.
 void GibaAuthenticator::verify(const Register& request, const diameter::AuthData& data) {
   if (!data.address) return refuse(*request, {"D.5.1", "the HSS sent no address for the user"});
   if (!is_from_bearer(*data.address, request->message())) return refuse(*request, kNotTheBearer);
