@@ -34,6 +34,7 @@ BAD_CHECKSUM = "0"
 COMPLAINTS = {str(group << 24) for group in (0x01, 0x05, 0x07, 0x09, 0x0C)}
 WARNING = 0x600000  # Below it are remarks, such as that ns-3's SYN has no MSS option.
 DIAMETER_CODES = {"CE": "257", "UA": "300", "SA": "301", "MA": "303", "RT": "304"}
+DIAMETER_CODES |= {"AC": "271", "LI": "302", "UD": "306"}
 
 
 @functools.cache
