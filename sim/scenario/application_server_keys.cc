@@ -12,9 +12,15 @@ std::string fixed_uri_problem(std::string_view text) {
   return cat(in_quotes(text), " is a pattern; write one URI, as sip:USER@DOMAIN or tel:+NUMBER");
 }
 
+// A tel URI never gets as far as the I-CSCF.
+std::string psi_problem(std::string_view text) {
+  if (!text.starts_with("tel:")) return fixed_uri_problem(text);
+  return cat(in_quotes(text), " is a number; write a SIP URI, and map the number to it in enum");
+}
+
 ParameterPtr psi_keys(as::Psi& psi) {
   auto keys = std::make_unique<Keys>();
-  keys->add("uri", text(psi.uri, {"a URI", 400, fixed_uri_problem, "^(sip|tel):"}), "The identity.")
+  keys->add("uri", text(psi.uri, {"a SIP URI", 400, psi_problem, "^sip:"}), "The identity.")
       .required();
   keys->add("direct", boolean(psi.direct),
             "Whether the I-CSCF sends requests straight to the server, or through an S-CSCF.");

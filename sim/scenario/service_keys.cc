@@ -118,7 +118,9 @@ void add_filter_criteria_key(Keys& subscription, SubscriptionRecord& record) {
 void add_enum_key(Keys& keys, Scenario& scenario) {
   keys.add("enum", list(scenario.enum_table, enum_record_keys, {.max = 16'000}),
            "How the S-CSCFs [translate tel URIs](services.md#tel-uris).")
-      .derived("each subscription's tel URIs, to the first SIP URI of their implicit sets");
+      .derived(
+          "each subscription's tel URIs, to its first SIP URI, if possible of the same implicit "
+          "set");
   keys.then([&scenario](const Json& given, const Place& /*place*/) {
     scenario.has_enum_table = given.find("enum") != nullptr;
   });

@@ -4,6 +4,7 @@
 
 #include "models/base/text.h"
 #include "models/sip/values.h"
+#include "models/sip/wildcard.h"
 #include "sim/scenario/members.h"
 #include "sim/scenario/owners.h"
 #include "sim/scenario/service_keys.h"
@@ -26,18 +27,22 @@ std::string enum_pattern(std::string uri, const UeGroup& group) {
 
 void derive_enum_records(const UeGroup& group, std::vector<scscf::EnumRecord>& table) {
   const auto& identities = group.subscription.identities;
+  const auto is_callable = [](const hss::PublicIdentity& one) {
+    return one.uri.starts_with("sip:") && !one.barred && !sip::is_wildcarded(one.uri);
+  };
   for (const hss::PublicIdentity& number : identities) {
-    const auto named = std::find_if(identities.begin(), identities.end(), [&](const auto& other) {
-      return other.uri.starts_with("sip:") && !other.barred &&
-             other.implicit_set == number.implicit_set && other.uri.find('!') == std::string::npos;
+    auto named = std::find_if(identities.begin(), identities.end(), [&](const auto& other) {
+      return is_callable(other) && other.implicit_set == number.implicit_set;
     });
+    if (named == identities.end())
+      named = std::find_if(identities.begin(), identities.end(), is_callable);
     if (!number.uri.starts_with("tel:") || number.barred || named == identities.end()) continue;
     scscf::EnumRecord record{enum_pattern(number.uri, group), enum_pattern(named->uri, group)};
     const std::size_t digits = record.number.find("{n}");
     // A number that a whole group shares cannot lead to one member's URI.
     const bool fits = digits != std::string::npos ? digits == record.number.rfind("{n}")
                                                   : record.uri.find("{n}") == std::string::npos;
-    if (fits && record.number.find('!') == std::string::npos) table.push_back(std::move(record));
+    if (fits && !sip::is_wildcarded(record.number)) table.push_back(std::move(record));
   }
 }
 
