@@ -6,7 +6,7 @@
 #include "models/diameter/cx.h"
 #include "models/pcscf/pending_register.h"
 
-// The Authorization header field of a REGISTER, as the mechanisms without SAs treat it.
+// The Authorization of a REGISTER, and the WWW-Authenticate of its 401.
 namespace imsreg::pcscf {
 
 inline std::optional<sip::Params> credentials_of(const sip::Message& request) {
@@ -50,12 +50,18 @@ inline void mark_protection(PendingRegister& pending, std::string_view value) {
 }
 
 // The keys of an IMS AKA challenge must not reach the UE under any mechanism.
-inline void strip_keys(const sip::Message& challenge, sip::Draft& response) {
-  const auto params = sip::parse_digest(challenge.value(sip::Header::www_authenticate));
-  if (!params) return;
-  const std::string without_ck = params->without("ck");
+inline void strip_keys(const sip::Params& challenge, sip::Draft& response) {
+  const std::string without_ck = challenge.without("ck");
   response.set(sip::Header::www_authenticate,
                cat("Digest ", sip::Params(without_ck, ',').without("ik")));
+}
+
+inline void strip_keys(const sip::Message& challenge, sip::Draft& response) {
+  if (const auto params = sip::parse_digest(challenge.value(sip::Header::www_authenticate))) {
+    strip_keys(*params, response);
+  } else {
+    response.remove(sip::Header::www_authenticate);
+  }
 }
 
 }  // namespace imsreg::pcscf

@@ -4,6 +4,7 @@
 
 #include "models/base/text.h"
 #include "models/ipsec/set_list.h"
+#include "models/pcscf/credentials.h"
 
 namespace imsreg::pcscf {
 namespace {
@@ -316,9 +317,7 @@ void ImsAka::on_401(PendingRegister& pending, const sip::Message& challenge, sip
     refuse(pending, 500, {"5.2.2.2", "the 401 has no ck and ik to remove, so it is not forwarded"});
     return;
   }
-  const std::string without_ck = params.without("ck");
-  response.set(Header::www_authenticate,
-               cat("Digest ", sip::Params(without_ck, ',').without("ik")));
+  strip_keys(params, response);
   if (const BadOffer* bad = pending.bad_offer) {
     refuse(pending, bad->status,
            {"TS 33.203 7.4", cat("the challenge calls for a new set, but ", bad->cause.why)});
