@@ -58,12 +58,13 @@ def frames(run):
 
 
 def on_the_wire(run, protocol):
-    """The messages that the trace says were sent, but for those of a node that was down."""
+    """The messages that the trace says were sent, but for those that never left their node."""
 
     def message(line):
         return tuple(line.get(key) for key in ("t", "node", "peer", "method", "status"))
 
-    held_in = {message(line) for line in run.events("drop", reason="node_down")}
+    drops = run.events("drop", reason="node_down") + run.events("drop", reason="no_route")
+    held_in = {message(line) for line in drops}
     return [line for line in run.events("send", protocol=protocol) if message(line) not in held_in]
 
 
