@@ -65,6 +65,9 @@ void Call::on_answer(const sip::Message& response) {
     ack->second = wanted ? media_.answer(*description)
                          : CallMedia(device_, random_.fork(ack->first)).answer(*description);
   }
+  if (wanted) {
+    report(CallState::answered, response.status(), {"RFC 3261 13.2.2.4", "a callee has answered"});
+  }
   acknowledge(dialog, response, ack->second);
   if (!is_new) return;
   if (!wanted) {
@@ -77,7 +80,6 @@ void Call::on_answer(const sip::Message& response) {
   dialog_ = std::move(dialog);
   phase_ = Phase::answered;
   next_.stop();
-  report(CallState::answered, response.status(), {"RFC 3261 13.2.2.4", "a callee has answered"});
   if (!description) {
     return break_off(488, {"RFC 3261 13.2.1", "the 2xx lacks a session description"});
   }

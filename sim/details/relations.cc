@@ -16,7 +16,7 @@ constexpr std::size_t kGeneration = 60'000;
 
 struct Transaction {
   std::string own;
-  std::string upstream;      // For SIP, that of the second Via, if any.
+  std::string upstream;      // For SIP, that of the node before, if any.
   std::uint32_t status = 0;  // Not 0 in any response.
 };
 
@@ -29,10 +29,12 @@ std::optional<Transaction> sip_transaction(ByteView bytes) {
                            cat(branch, ' ', message->method(), ' ', message->cseq().number)));
   };
   Transaction transaction{key(message->branch()), {}, message->status()};
-  if (const auto vias = message->list(sip::Header::via); vias.size() > 1) {
-    if (const auto via = sip::parse_via(vias[1])) {
-      transaction.upstream = key(via->params.get("branch"));
-    }
+  // A node that passes a request to itself adds two Vias, and no packet shows the step between.
+  for (const std::string_view value : message->list(sip::Header::via)) {
+    const auto via = sip::parse_via(value);
+    if (via && via->head == message->via().head) continue;
+    if (via) transaction.upstream = key(via->params.get("branch"));
+    break;
   }
   return transaction;
 }

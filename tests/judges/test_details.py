@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import itertools
 
 import pytest
 
@@ -20,10 +21,25 @@ def kind_of(line):
     return [line.get(key) for key in ("protocol", "method", "status")]
 
 
-def branches(line):
+def vias(line):
     headers = line["text"].split("\r\n\r\n")[0].split("\r\n")
-    vias = (header for header in headers if header.startswith("Via:"))
-    return [part.split(";")[0].split(",")[0] for via in vias for part in via.split("branch=")[1:]]
+    values = (header.removeprefix("Via:") for header in headers if header.startswith("Via:"))
+    return [via.strip() for value in values for via in value.split(",") if "branch=" in via]
+
+
+def branch(via):
+    return via.split("branch=")[1].split(";")[0]
+
+
+def branches(line):
+    return [branch(via) for via in vias(line)]
+
+
+def branches_before(line):
+    """Without the top node's. An S-CSCF that serves both ends of a dialog has two."""
+    entries = vias(line)
+    own = entries[0].split(";")[0]
+    return [branch(via) for via in itertools.dropwhile(lambda v: v.split(";")[0] == own, entries)]
 
 
 def test_every_recv_drop_and_fault_is_tied_to_its_send(any_run):
@@ -61,9 +77,9 @@ def test_related_messages_share_their_via_branches(any_run):
             assert request["method"] == send["method"][:2] + "R"
         elif send["protocol"] == "sip" and "status" in send:
             assert branches(request) == branches(send) and "status" not in request
-            assert not forwards or branches(forwards)[1:] == branches(send)
+            assert not forwards or branches_before(forwards) == branches(send)
         elif send["protocol"] == "sip":
-            assert (branches(forwards) if forwards else []) == branches(send)[1:]
+            assert (branches(forwards) if forwards else []) == branches_before(send)
 
 
 def test_the_state_keeps_step_with_the_trace(any_run):
@@ -125,7 +141,7 @@ def test_tshark_finds_the_same_layers_in_each_frame(any_run):
 
 def test_each_message_that_arrived_has_its_bytes_in_its_senders_packets(any_run):
     packets = packets_by_send(any_run)
-    names = {"diameter": "Diameter", "natt": "NAT-keepalive"}
+    names = {"diameter": "Diameter", "natt": "NAT-keepalive", "megaco": "H.248"}
     for fate in details(any_run, "fate"):
         if any_run.trace[fate["line"] - 1]["event"] != "recv":
             continue
