@@ -166,7 +166,12 @@ def test_no_name_of_the_home_network_leaves_it_and_no_token_enters(simulate, tra
     failures = [(e["method"], e["status"]) for e in run.events("send") if e.get("status", 0) > 401]
     assert set(failures) == {("INVITE", 487)}
     assert run.summary["calls"]["answered"] == 2
-    assert len(run.events("recv", node="alice", method="BYE")) == 2
+    assert [line["t"] // 1 for line in run.events("recv", node="alice", method="BYE")] == [6, 10]
+    assert {line["node"] for line in run.events("call", state="modified")} == {
+        "alice",
+        "bob",
+        "carol",
+    }
     assert len(run.events("recv", node="bob", method="SUBSCRIBE", status=200)) > 1
     assert run.summary["violations"] == 0
 
