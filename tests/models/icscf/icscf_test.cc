@@ -79,10 +79,11 @@ class IcscfTest : public testing::Test {
   }
 
   test::FakeHost host;
-  Config config{"icscf.home.test",
-                "home.test",
-                "hss.home.test",
-                {{"a.home.test", {1}}, {"b.home.test", {1, 2}}, {"c.home.test", {1, 2, 3, 4}}}};
+  Config config{
+      .host_name = "icscf.home.test",
+      .domain = "home.test",
+      .hss = "hss.home.test",
+      .scscfs = {{"a.home.test", {1}}, {"b.home.test", {1, 2}}, {"c.home.test", {1, 2, 3, 4}}}};
   Icscf icscf{host, config, ip("10.0.0.2")};
   int count = 0;
 };
