@@ -56,10 +56,13 @@ std::string steady_token(const Config& config, std::string_view text) {
   return seal(config.hiding_key, text, Random(read_be<8>(config.hiding_key, 0)).fork(text));
 }
 
-std::string token_entry(const Config& config, Header header, std::string_view token) {
+// A Via keeps the branch of the run's `first`, which is random and names no node.
+std::string token_entry(const Config& config, Header header, std::string_view first,
+                        std::string_view token) {
   if (header != Header::via) return cat('<', token_uri(config, token), ";lr>");
-  return cat("SIP/2.0/UDP ", config.network, ';', kTokenizedBy, '=', config.network,
-             ";token=", token);
+  const std::string_view branch = sip::parse_via(first).value_or(sip::Via{}).params.get("branch");
+  return cat("SIP/2.0/UDP ", config.network, sip::is_token(branch) ? cat(";branch=", branch) : "",
+             ';', kTokenizedBy, '=', config.network, ";token=", token);
 }
 
 // `entry` with `uri`, which is a view of it, replaced.
@@ -85,8 +88,8 @@ bool hide_hops(const Config& config, const sip::Message& original, Header header
     }
     const std::string run =
         cat(reversed ? kReversedInRoute : kKeepsOrder, sip::join({hop, end}, ","));
-    entries.push_back(
-        token_entry(config, header, seal(config.hiding_key, run, random.fork(entries.size()))));
+    entries.push_back(token_entry(config, header, *hop,
+                                  seal(config.hiding_key, run, random.fork(entries.size()))));
     hop = end;
   }
   replace_list(message, header, entries);

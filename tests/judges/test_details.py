@@ -35,6 +35,10 @@ def branches(line):
     return [branch(via) for via in vias(line)]
 
 
+def hides_vias(send):
+    return ";token=" in send.get("text", "")
+
+
 def branches_before(line):
     """Without the top node's. An S-CSCF that serves both ends of a dialog has two."""
     entries = vias(line)
@@ -75,6 +79,10 @@ def test_related_messages_share_their_via_branches(any_run):
             assert (repeats["node"], kind_of(repeats)) == (send["node"], kind_of(send))
         if send["protocol"] == "diameter" and send["method"].endswith("A"):
             assert request["method"] == send["method"][:2] + "R"
+        elif forwards and hides_vias(send) != hides_vias(forwards):
+            # A token stands for several Vias, and has the branch of the first.
+            outer, inner = (forwards, send) if "status" in send else (send, forwards)
+            assert branches_before(outer)[0] == branches(inner)[0]
         elif send["protocol"] == "sip" and "status" in send:
             assert branches(request) == branches(send) and "status" not in request
             assert not forwards or branches_before(forwards) == branches(send)
