@@ -481,5 +481,14 @@ def test_sip_digest_is_followed_but_not_held_to_the_rules_of_aka(captured, check
     report = check(edit.frames)
     (registration,) = report["registrations"]
     assert (registration["mechanism"], registration["outcome"]) == ("digest", "registered")
-    assert (found(report), registration["aka_verified"]) == ([], False)
-    assert "only AKAv1-MD5" in doubts(report)
+    # What is left is what this capture lacks under SIP digest too: P-Charging-Vector and
+    # "Require: path" (5.2.2.1), the answer's mark, and rspauth (TS 33.203 N.2.1.1).
+    first, second = (edit.find(REGISTER, vias=2, nth=nth) for nth in (0, 1))
+    assert found(report) == [
+        (first, "header-not-added"),
+        (second, "header-not-added"),
+        (second, "no-integrity-protected"),
+        (edit.find(OK, vias=3), "wrong-rspauth"),
+    ]
+    assert not registration["aka_verified"]
+    assert "--password" in doubts(report)

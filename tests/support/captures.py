@@ -104,7 +104,7 @@ class Editor:
             if frame.data[9] in (17, 50)
             and (text := self.text(number)).startswith(start)
             and re.search(rb"CSeq: \d+ " + method, text)
-            and text.count(b"SIP/2.0/UDP") == vias
+            and len(re.findall(rb"SIP/2\.0/(UDP|TLS)", text)) == vias
         ][nth]
 
     def text(self, number):
