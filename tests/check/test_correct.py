@@ -54,7 +54,7 @@ def is_small_and_unedited(path):
 @pytest.mark.parametrize("path", list(filter(is_small_and_unedited, SHIPPED)), ids=shipped_name)
 def test_a_shipped_scenario_gives_no_finding(simulate, check, path):
     run = simulate(path)
-    key_log = run.folder / "wireshark/tls_keys.log"
+    key_log = run.folder / "wireshark/tls_keys.log" if run.events("send", tls=True) else None
     report = check((run.folder / "capture.pcapng").read_bytes(), None, key_log=key_log)
     # Under other rules than the standard's a run may depart from it, but only as those rules do.
     excused = OF_OTHER_RULES if '"rules":' in path.read_text() else set()
