@@ -14,7 +14,7 @@ from tests.support.details import STATE, aka_values, details, item, packets_by_s
 
 OPC = "cd63cb71954a9f4e48a5994e37a02baf"  # TS 35.208, test set 1.
 # A model writes these of a message that it could not even send.
-NEVER_SENT = ("never opened", "is gone", "has been deleted", "no set is left")
+NEVER_SENT = ("never opened", "never came up", "is gone", "has been deleted", "no set is left")
 
 
 def kind_of(line):
@@ -73,7 +73,7 @@ def test_related_messages_share_their_via_branches(any_run):
             any_run.trace[facts[key] - 1] if key in facts else None
             for key in ("forwards", "repeats", "answers")
         )
-        assert ("text" in facts) == (send["protocol"] in ("diameter", "stun"))
+        assert ("text" in facts) == (send["protocol"] in ("diameter", "stun", "tls"))
         assert repeats or not send["retransmission"]
         if repeats:
             assert (repeats["node"], kind_of(repeats)) == (send["node"], kind_of(send))
