@@ -4,6 +4,26 @@
 #include "models/base/text.h"
 
 namespace imsreg::sip {
+namespace {
+
+// A URI cannot hold an expression's brackets and braces as they are.
+std::string decoded(std::string_view pattern) {
+  std::string plain;
+  for (std::size_t i = 0; i < pattern.size(); ++i) {
+    const auto byte = pattern[i] == '%' && i + 2 < pattern.size()
+                          ? parse_number<std::uint8_t>(pattern.substr(i + 1, 2), 16)
+                          : std::nullopt;
+    plain += byte ? static_cast<char>(*byte) : pattern[i];
+    if (byte) i += 2;
+  }
+  return plain;
+}
+
+}  // namespace
+
+bool is_valid_wildcard_pattern(std::string_view pattern) {
+  return Ere(decoded(pattern)).is_valid();
+}
 
 bool wildcard_covers(std::string_view wildcarded, std::string_view uri) {
   if (!is_wildcarded(wildcarded)) return false;
@@ -13,7 +33,8 @@ bool wildcard_covers(std::string_view wildcarded, std::string_view uri) {
   if (uri.size() < fixed || !uri.starts_with(before) || !uri.ends_with(after)) return false;
   const std::string_view pattern =
       wildcarded.substr(before.size() + 1, wildcarded.size() - fixed - 2);
-  return Ere(cat("^(", pattern, ")$")).finds(uri.substr(before.size(), uri.size() - fixed));
+  return Ere(cat("^(", decoded(pattern), ")$"))
+      .finds(uri.substr(before.size(), uri.size() - fixed));
 }
 
 }  // namespace imsreg::sip

@@ -8,6 +8,9 @@ namespace imsreg::sip {
 
 inline bool is_wildcarded(std::string_view uri) { return uri.find('!') != uri.rfind('!'); }
 
+// For what stands between the exclamation marks, with its escapes.
+bool is_valid_wildcard_pattern(std::string_view pattern);
+
 // False if `wildcarded` is not.
 bool wildcard_covers(std::string_view wildcarded, std::string_view uri);
 

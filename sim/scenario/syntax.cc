@@ -2,9 +2,8 @@
 
 #include <algorithm>
 
-#include "models/base/ere.h"
 #include "models/base/text.h"
-#include "models/sip/values.h"
+#include "models/sip/syntax.h"
 #include "models/sip/wildcard.h"
 #include "sim/scenario/encoding.h"
 #include "sim/scenario/limits.h"
@@ -147,10 +146,7 @@ std::string provisioned_identity_problem(std::string_view text) {
     return cat(in_quotes(text), " is not a wildcarded identity; write one such as ",
                "sip:desk-!.*!@DOMAIN or tel:+1555!.*!");
   }
-  const std::string plain = sip::address_of_record(cat("tel:", written));
-  if (made_of(written, "-_.~*'()&=+$%") && plain.size() > 4 && Ere(plain.substr(4)).is_valid()) {
-    return {};
-  }
+  if (made_of(written, "-_.~*'()&=+$%") && sip::is_valid_wildcard_pattern(written)) return {};
   return cat(in_quotes(written), " is not a regular expression that fits a URI; write [ ] { } | ? ",
              "and the comma as %5B %5D %7B %7D %7C %3F and %2C");
 }
