@@ -45,9 +45,10 @@ Asserted called_identity(const Flow& flow, const sip::Message& request) {
 // RFC 3323 4.1.1.3 gives the From of a user who wants to be anonymous.
 bool claims_other_identity(const Flow& flow, const sip::Message& request) {
   const std::string_view from = request.value(sip::Header::from);
-  return request.has(sip::Header::p_preferred_identity) ||
-         (!iequals(sip::uri_parts_of(from).at.host, "anonymous.invalid") &&
-          !registered_identity(flow, from));
+  if (request.has(sip::Header::p_preferred_identity)) return true;
+  if (from.starts_with(flow.registrations.front().default_identity())) return false;
+  return !iequals(sip::uri_parts_of(from).at.host, "anonymous.invalid") &&
+         !registered_identity(flow, from);
 }
 
 }  // namespace imsreg::pcscf

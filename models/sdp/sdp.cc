@@ -213,6 +213,7 @@ std::string connection(const net::Address& address) {
   return cat(address.is_v6() ? "IN IP6 " : "IN IP4 ", address.text());
 }
 
+// A NAT makes no difference to the UE (K.3.1).
 Description answer_to(const Description& offer, const net::Address& address,
                       std::uint16_t first_port, std::uint64_t session_id) {
   constexpr std::array<std::pair<std::string_view, std::string_view>, 3> kOpposites{
