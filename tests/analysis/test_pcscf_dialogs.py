@@ -217,7 +217,7 @@ def test_a_call_goes_when_its_ue_registers_afresh(simulate, lost, mechanism):
 
 @pytest.mark.parametrize("mechanism", MECHANISMS)
 def test_a_call_goes_when_its_registration_expires(simulate, mechanism):
-    events = [event(5, "call", to="bob"), event(10, "power_off")]
+    events = [event(5, "call", to="bob"), event(10, "down")]
     run = simulate(scenario(events, using(mechanism) | {"expires": 60}, duration=70))
     assert steps(run, "dialog_released", ue="alice") or steps(run, "dialog_ended", ue="alice")
     (dropped,) = run.events("call", node="bob", state="dropped")
@@ -231,8 +231,9 @@ def test_a_ringing_call_is_cancelled_when_the_callers_flow_goes(simulate):
 
 
 def test_a_ringing_call_gets_430_when_the_callees_flow_goes(simulate):
-    events = [event(5, "call", to="bob"), event(10, "restart", "bob")]
-    run = simulate(scenario(events, bob={"calls": {"answer_after": None}}))
+    events = [event(5, "call", to="bob"), event(10, "down", "bob")]
+    bob = {"nat": "home", "calls": {"answer_after": None}}
+    run = simulate(scenario(events, bob=bob, pcscf={"flow_timer": 30}, duration=55))
     assert texts(run, "scscf", "INVITE", 430, peer="pcscf")
     assert run.events("call", node="alice", state="failed")
 
