@@ -24,6 +24,12 @@ std::string companion_of(std::string_view invite_text, const Message* response) 
   return draft.text();
 }
 
+// The transport picks the connection again. It is the INVITE's, unless new SAs have replaced that.
+Hop afresh(Hop hop) {
+  hop.stream = StreamId::none;
+  return hop;
+}
+
 }  // namespace
 
 void Sent::cancel() const {
@@ -66,7 +72,7 @@ void ClientTransactions::receive_for_invite(Transaction& invite, const Message& 
 }
 
 void ClientTransactions::send_ack(Transaction& invite, bool again) {
-  transport_.send(invite.hop, {.method = "ACK", .retransmission = again}, invite.request);
+  transport_.send(afresh(invite.hop), {.method = "ACK", .retransmission = again}, invite.request);
 }
 
 // RFC 3261 9.1: a CANCEL waits for a provisional response, or it might overtake its INVITE.
@@ -84,7 +90,7 @@ void ClientTransactions::send_cancel(Transaction& invite) {
   invite.end.start(host_, timer_names::kCancelled, invite.hop.timers->t1_times_64(),
                    [this, branch = invite.branch] { time_out(branch, false); });
   if (transactions_.find(~invite.branch) != nullptr) return;
-  Transaction& cancel = add(~invite.branch, "CANCEL", invite.hop);
+  Transaction& cancel = add(~invite.branch, "CANCEL", afresh(invite.hop));
   cancel.request = companion_of(invite.request, nullptr);
   cancel.on_final = [](const Message* /*response*/) {};
   start(cancel, Duration::max());

@@ -60,9 +60,7 @@ sip::Sent Requests::send(sip::Draft request, Random random,
   const Channel channel = departure.hop.set;
   flow_.mechanism().hold(channel);
   // Its CANCEL or ACK may follow minutes later, and so takes the set that is in use by then.
-  if (request.method() == "INVITE" && departure.hop.carrier != sip::Carrier::tcp) {
-    departure.hop.set = kInClear;
-  }
+  if (request.method() == "INVITE") departure.hop.set = kInClear;
   return client.send(
       request, departure.hop, departure.options(), random,
       [this, next = std::move(on_response), channel, then = registrations_ended_, heard = false,

@@ -3,15 +3,19 @@
 import itertools
 import json
 import math
+import random
 import re
 
 import pytest
 
 import imsreg
+from tests.analysis.test_mayhem import mayhem
 from tests.support.runs import ROOT
 
 CALL = {"at": 10, "do": "call", "node": "alice", "to": "bob"}
 MESSAGE = CALL | {"do": "message"}
+BOTH = ("alice", "bob")
+CHALLENGING = [{"name": "scscf", "reauthenticate": "always"}]
 SHARED = {"subscription": {"identities": [{"uri": "sip:desk@ims.example.org", "shared": True}]}}
 
 
@@ -63,8 +67,9 @@ def test_all_of_a_call_over_each_mechanism(simulate, keys, nat):
         *(MESSAGE, CALL, event(13, "reregister"), event(13, "reregister", "bob")),
         *(event(15, "reinvite", "bob", media="add"), event(20, "hang_up")),
     )
-    again = [{"name": "scscf", "reauthenticate": "always"}]
-    run = simulate(scenario(*events, alice=keys, bob=keys, nats=[{"name": "home"}], scscfs=again))
+    run = simulate(
+        scenario(*events, alice=keys, bob=keys, nats=[{"name": "home"}], scscfs=CHALLENGING)
+    )
     assert states(run, "alice") == ["calling", "ringing", "answered", "modified", "ended"]
     assert states(run, "bob") == ["offered", "ringing", "answered", "modified", "ended"]
     assert run.summary["requests"]["delivered"] == 2
@@ -108,6 +113,17 @@ def test_timer_c_ends_a_ringing_that_no_180_renews(simulate):
     (failed,) = rings(None).events("call", node="alice", state="failed", status=487)
     assert 10 + 180 < failed["t"] < 10 + 182
     assert states(rings(200), "alice") == ["calling", "ringing", "answered"]
+
+
+@pytest.mark.parametrize("transport", ["udp", "tcp"])
+def test_a_cancel_takes_the_sas_that_replaced_those_of_its_invite(simulate, transport):
+    ends = {"transport": transport, "calls": {"answer_after": None}}
+    events = [event(t, do, ue) for t, do in ((12, "reregister"), (20, "ping")) for ue in BOTH]
+    call = CALL | {"cancel_after": 170}
+    run = simulate(scenario(call, *events, alice=ends, bob=ends, duration=185, scscfs=CHALLENGING))
+    assert [line["sa"] for line in run.events("recv", node="bob", method="CANCEL")] == [2]
+    assert run.events("recv", node="alice", status=487)
+    assert not run.events("drop")
 
 
 def test_an_answer_that_crosses_the_cancel_is_acknowledged_and_ended(simulate):
@@ -304,6 +320,24 @@ def test_no_lost_repeated_or_late_message_of_a_call_breaks_an_invariant():
     found = imsreg.explore(given, 1, between=(10, 13), access_only=True, jobs=1, progress=False)
     assert found.complete and found.runs > 2 * 13  # The call has 13 messages on the access.
     assert not found.findings
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_every_request_comes_to_an_end_amid_mayhem(seed):
+    given, draw = mayhem(seed), random.Random(seed)
+    for sender, callee in (BOTH, BOTH[::-1]):
+        arriving = {"at": 1, "node": sender, "to": callee, "per_hour": 60, "until": 600}
+        given["events"] += [arriving | {"do": do} for do in ("call", "message")]
+        given["events"] += [event(draw.uniform(1, 600), "reinvite", sender) for _ in range(5)]
+    for fault in given["faults"]:
+        status = draw.choice([None, 200])
+        method = draw.choice(["INVITE", "BYE"] if status else ["INVITE", "ACK", "BYE"])
+        fault |= {"match": {"method": method, "status": status}, "skip": draw.randrange(8)}
+    summary = imsreg.run(given, set={"fabric": "fast"}).summary
+    requests = summary["requests"]
+    assert requests["sent"] == requests["delivered"] + requests["lost"] > 0
+    assert (summary["registered"], summary["reachable"]) == (2, 2)
+    assert summary["violations"] == summary["invariants"]["shared-sa"]
 
 
 def test_in_the_study_calls_are_missed_as_often_as_phones_are_unreachable():
