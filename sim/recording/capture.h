@@ -16,12 +16,12 @@ class Capture {
   // Lets a reader show the name in place of the address.
   void name(const net::Address& address, std::string_view name);
   void packet(Time time, ByteView ip_packet);
-  void close() { file_.close(); }
+  // A key log that is not empty goes before the packets, where Wireshark needs it.
+  void close(std::string_view tls_key_log = {});
 
  private:
-  void write_block(std::uint32_t type, const Bytes& body);
-
   OutputFile file_;
+  std::size_t head_size_ = 0;
 };
 
 }  // namespace imsreg::sim

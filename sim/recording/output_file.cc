@@ -13,6 +13,12 @@ namespace {
   throw OutputError(cat("cannot write ", path.string(), ": ", error.message()));
 }
 
+void move_file(const std::filesystem::path& from, const std::filesystem::path& to) {
+  std::error_code error;
+  std::filesystem::rename(from, to, error);
+  if (error) cannot_write(to, error);
+}
+
 }  // namespace
 
 OutputFile::OutputFile(std::filesystem::path path)
@@ -28,6 +34,27 @@ void OutputFile::close() {
   if (std::fclose(file_.release()) != 0) fail();
 }
 
+void OutputFile::close_inserting(std::size_t offset, std::string_view bytes) {
+  close();
+  file_.reset(std::fopen(path_.c_str(), "rb"));
+  if (!file_) fail();
+  OutputFile copy(path_.string() + ".partial");
+  const auto pass_on = [&](std::size_t most) {
+    std::string piece(most, '\0');
+    piece.resize(std::fread(piece.data(), 1, most, file_.get()));
+    if (std::ferror(file_.get()) != 0) fail();
+    copy.write(piece);
+    return !piece.empty();
+  };
+  pass_on(offset);
+  copy.write(bytes);
+  while (pass_on(std::size_t{1} << 16)) {
+  }
+  close();
+  copy.close();
+  move_file(copy.path_, path_);
+}
+
 void OutputFile::fail() const { cannot_write(path_, {errno, std::generic_category()}); }
 
 void write_file(const std::filesystem::path& path, std::string_view bytes) {
@@ -35,9 +62,7 @@ void write_file(const std::filesystem::path& path, std::string_view bytes) {
   OutputFile file(partial);
   file.write(bytes);
   file.close();
-  std::error_code error;
-  std::filesystem::rename(partial, path, error);
-  if (error) cannot_write(path, error);
+  move_file(partial, path);
 }
 
 void make_folder(const std::filesystem::path& path) {

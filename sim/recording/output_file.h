@@ -18,6 +18,8 @@ class OutputFile {
   void write(std::string_view bytes);
   // A full disk may show only here.
   void close();
+  // The same, and puts `bytes` into the file before what is at `offset`.
+  void close_inserting(std::size_t offset, std::string_view bytes);
 
  private:
   [[noreturn]] void fail() const;

@@ -229,7 +229,7 @@ Recorder::Outcome Recorder::finish(std::string_view fabric, std::uint64_t regist
   if (const std::unique_ptr<Files> files = std::move(files_)) {
     files->trace.close();
     files->metrics.close();
-    files->capture.close();
+    files->capture.close(files->wireshark.tls_key_log());
     files->wireshark.close();
     files->ues.write(files->folder / "ues.csv", files->describe);
     write_file(files->folder / "histograms.csv", histograms_csv(figures_));

@@ -61,7 +61,6 @@ std::string key(ByteView bytes) { return bytes.empty() ? "" : "0x" + to_hex(byte
 WiresharkProfile::WiresharkProfile(const std::filesystem::path& folder)
     : folder_(made(folder)),
       key_file_(folder / "esp_sa"),
-      key_log_(folder / kKeyLog),
       ports_{{net::kEncapsulationPort, kEspInUdp}, {sip::kPort, kSip}},
       sip_ports_{sip::kPort} {}
 
@@ -110,9 +109,8 @@ void WiresharkProfile::add(Role at, const TlsShown& end) {
     }
   }
   if (end.stage != TlsShown::Stage::up) return;
-  has_tls_keys_ = true;
-  key_log_.write(
-      cat("CLIENT_RANDOM ", to_hex(end.client_random), ' ', to_hex(end.master_secret), '\n'));
+  key_log_ +=
+      cat("CLIENT_RANDOM ", to_hex(end.client_random), ' ', to_hex(end.master_secret), '\n');
 }
 
 // A port that was drawn at random may be one that Wireshark knows for something else. Where a port
@@ -132,7 +130,7 @@ void WiresharkProfile::close() {
   write_older_keys();
   write_older_keys();
   key_file_.close();
-  key_log_.close();
+  write_file(folder_ / kKeyLog, key_log_);
   std::string entries;
   for (const auto& [port, protocol] : ports_) {
     if (protocol.empty()) continue;
@@ -144,15 +142,7 @@ void WiresharkProfile::close() {
     entries += cat("decode_as_entry: tcp.port,", port, ",(none),", kSip, '\n');
   }
   write_file(folder_ / "decode_as_entries", entries);
-  std::string preferences(kPreferences);
-  if (has_tls_keys_) {
-    // Wireshark would look for a relative path in its working directory, not in the profile.
-    std::error_code ignored;
-    const std::string path = std::filesystem::absolute(folder_ / kKeyLog, ignored).string();
-    // The file has no way to write a line end in a value.
-    if (path.find('\n') == std::string::npos) preferences += cat("tls.keylog_file: ", path, '\n');
-  }
-  write_file(folder_ / "preferences", preferences);
+  write_file(folder_ / "preferences", kPreferences);
 }
 
 }  // namespace imsreg::sim

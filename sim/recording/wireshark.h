@@ -24,6 +24,8 @@ class WiresharkProfile {
   // `at` is the role of the node that has this end.
   void add(Role at, const TlsShown& end);
   void close();
+  // A profile can name a key log only by its absolute path, so the capture carries a copy.
+  [[nodiscard]] std::string_view tls_key_log() const { return key_log_; }
 
  private:
   void write_older_keys();
@@ -31,8 +33,7 @@ class WiresharkProfile {
 
   std::filesystem::path folder_;
   OutputFile key_file_;
-  OutputFile key_log_;
-  bool has_tls_keys_ = false;
+  std::string key_log_;
   // The two halves of each line of esp_sa that a later key might still replace: the older ones,
   // and the newer.
   std::array<std::map<std::string, std::string>, 2> keys_;

@@ -6,6 +6,7 @@ import os
 import re
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 
@@ -45,7 +46,11 @@ def test_the_profile_opens_tls_on_both_sides_of_a_nat(simulate, tmp_path, fabric
     assert {int(suite, 0) for suite in suites} == {0xC02B}
     assert set(names) == {f"pcscf.{run.scenario['domain']}"}
     if fabric == "fast":
-        assert tshark(run, tmp_path, "sip.CSeq") == [[]]
+        bare = tmp_path / "bare"
+        bare.mkdir()
+        editcap = ["editcap", "--discard-all-secrets", run.folder / "capture.pcapng"]
+        subprocess.run([*editcap, bare / "capture.pcapng"], check=True)
+        assert tshark(replace(run, folder=bare), run.folder / "wireshark", "sip.CSeq") == [[]]
 
 
 def test_the_bytes_depend_on_neither_the_folder_nor_the_processor(simulate, tmp_path):
@@ -55,9 +60,7 @@ def test_the_bytes_depend_on_neither_the_folder_nor_the_processor(simulate, tmp_
     plain = {"BOTAN_CLEAR_CPUID": "aesni,clmul,ssse3,sse2,avx2,bmi2,adx,sha,rdrand,armv8aes,neon"}
     code = "import imsreg; imsreg.run('s.json', out='there')"
     subprocess.run([sys.executable, "-c", code], cwd=tmp_path, env=os.environ | plain, check=True)
-    there = contents(tmp_path / "there")
-    assert {name for name in here if here[name] != there[name]} == {"wireshark/preferences"}
-    assert f"{tmp_path}/there/wireshark/tls_keys.log\n".encode() in there["wireshark/preferences"]
+    assert contents(tmp_path / "there") == here
 
 
 def test_hashlib_agrees_with_the_digests_working(simulate):
