@@ -140,12 +140,14 @@ TEST(Profile, HasTheElementsOfAnnexE) {
 }
 
 TEST(Profile, ReadsSeveralServiceProfilesAndSkipsTheRest) {
-  EXPECT_EQ(parse_profile(R"(<IMSSubscription> <PrivateID> a@h </PrivateID>
+  EXPECT_EQ(
+      parse_profile(R"(<IMSSubscription> <PrivateID> a@h </PrivateID>
     <ServiceProfile><PublicIdentity><Identity> sip:a@h </Identity></PublicIdentity>
-      <InitialFilterCriteria><Priority>0</Priority></InitialFilterCriteria></ServiceProfile>
+      <CoreNetworkServicesAuthorization/>
+      <InitialFilterCriteria><Priority>7</Priority></InitialFilterCriteria></ServiceProfile>
     <ServiceProfile><PublicIdentity><BarringIndication>true</BarringIndication>
       <Identity>tel:+1</Identity></PublicIdentity></ServiceProfile></IMSSubscription>)"),
-            (Profile{"a@h", {{"sip:a@h"}, {"tel:+1", "", true}}}));
+      (Profile{"a@h", {{"sip:a@h"}, {"tel:+1", "", true}}, {FilterCriterion{.priority = 7}}}));
 }
 
 TEST(Profile, NeedsBothKindsOfIdentity) {

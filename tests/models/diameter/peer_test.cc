@@ -202,13 +202,13 @@ TEST_F(DiameterPeer, AnswersWhatItDoesNotKnowWithAProtocolError) {
   open();
   feed(base_request(999));
   feed(base_request(272, 4));
-  Writer lir = test::begin_cx_request(Command{302});
-  lir.group({284}, [&] { lir.add({280}, "proxy"); });
-  feed(std::move(lir).finish());
+  Writer ppr = test::begin_cx_request(Command{305});
+  ppr.group({284}, [&] { ppr.add({280}, "proxy"); });
+  feed(std::move(ppr).finish());
   feed(test::cx_request(Uar{}));
   ASSERT_EQ(names_of(host, 1), (Names{"unknown 3001", "unknown 3007", "unknown 3001", "UAA 3001"}));
   const Message answer = diameter_of(host.sent[3]);
-  EXPECT_EQ(answer.header, (Header{Command{302}, false, true, true, 16777216, 77, 88}));
+  EXPECT_EQ(answer.header, (Header{Command{305}, false, true, true, 16777216, 77, 88}));
   EXPECT_EQ(answer.avps.text({263}), "far.home.test;1;2");
   EXPECT_EQ(answer.avps.group({284}).text({280}), "proxy");
 }
