@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "models/base/text.h"
+#include "models/ibcf/cipher.h"
 #include "models/ibcf/hiding.h"
 #include "models/ibcf/networks.h"
 
@@ -14,6 +15,20 @@ using sip::Header;
 
 // In this IBCF's own URI, where it tells the later requests of a GIBA user from the others (D.4).
 constexpr std::string_view kEarlyIms = "early-ims";
+
+// Its value, which takes the hiding key to make. One in Record-Route holds for its dialog alone,
+// since the other party sees it too. That of Path and Service-Route has no `call_id`.
+std::string early_ims_mark(const Config& config, std::string_view call_id) {
+  constexpr std::size_t kSize = 16;  // From the last block, which depends on all the text.
+  const std::string token = seal(config.hiding_key, cat(kEarlyIms, ' ', call_id), Random(0));
+  return token.substr(token.size() - kSize);
+}
+
+bool has_early_ims_mark(const Config& config, const sip::Message& request) {
+  const auto mark = sip::uri_parts_of(request.first(Header::route)).params.find(kEarlyIms);
+  const std::string_view call_id = sip::is_in_dialog(request) ? request.value(Header::call_id) : "";
+  return mark && *mark == early_ims_mark(config, call_id);
+}
 
 // TS 33.203 P.4.2: no credentials, and no line identity from the P-CSCF.
 bool registers_by_giba(const sip::Message& request) {
@@ -71,8 +86,8 @@ void Ibcf::on_request(const sip::Incoming& request, const net::Address& source) 
   if (!copy) return;
   const auto passage = std::make_shared<Passage>(Passage{request, std::move(*copy), *sender});
 
-  if (const std::string_view top = sip::uri_of(message.first(Header::route)); sip_.is_own(top)) {
-    passage->early_ims = sip::parse_uri(top).value_or(sip::Uri{}).params.has(kEarlyIms);
+  if (sip_.is_own(sip::uri_of(message.first(Header::route)))) {
+    passage->early_ims = has_early_ims_mark(config_, message);
     passage->copy.remove_first(Header::route);
   }
   if (config_.topology_hiding && registers_by_giba(message)) {
@@ -91,8 +106,11 @@ void Ibcf::on_request(const sip::Incoming& request, const net::Address& source) 
 }
 
 std::string Ibcf::own_entry(const Passage& passage, std::string_view params) const {
+  const std::string_view call_id =
+      passage.is_register() ? "" : passage.request->message().value(Header::call_id);
   return cat("<sip:", config_.host_name, ':', sip::kPort, ";lr", params,
-             passage.early_ims ? cat(';', kEarlyIms) : "", '>');
+             passage.early_ims ? cat(';', kEarlyIms, '=', early_ims_mark(config_, call_id)) : "",
+             '>');
 }
 
 void Ibcf::stay_on_path(Passage& passage) const {
