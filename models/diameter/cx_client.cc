@@ -48,7 +48,8 @@ void CxClient::on_stream_closed(StreamId stream) {
   each_peer([&](Peer& peer) { peer.on_stream_closed(stream); });
 }
 
-bool CxClient::gives_up(AssignmentType type) { return type > AssignmentType::unregistered_user; }
+// The profile of an unregistered user serves one request, and nothing follows it.
+bool CxClient::gives_up(AssignmentType type) { return type >= AssignmentType::unregistered_user; }
 
 void CxClient::resolve(const Shared& query) {
   const auto known = hss_of_.find(query->identity);
