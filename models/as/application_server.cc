@@ -44,6 +44,7 @@ void ApplicationServer::start() { sip_.start(); }
 
 void ApplicationServer::restart() {
   unacknowledged_.clear();
+  merged_.clear();
   sip_.restart();
 }
 
@@ -71,7 +72,7 @@ void ApplicationServer::on_request(const sip::Incoming& request) {
   } else if (sip_.is_own(message.request_uri()) ||
              (!sip::is_in_dialog(message) &&
               (config_.mode == Mode::answer || hosts(message.request_uri())))) {
-    answer(request);
+    if (!merged_.reject_if_merged(*request, config_.timers.core)) answer(request);
   } else {
     proxy(request);
   }

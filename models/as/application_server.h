@@ -7,6 +7,7 @@
 #include "models/host/element.h"
 #include "models/sip/acceptance.h"
 #include "models/sip/core_stack.h"
+#include "models/sip/merged_requests.h"
 
 namespace imsreg::as {
 
@@ -35,6 +36,7 @@ class ApplicationServer : public Element {
   net::Address address_;
   std::string uri_;
   sip::CoreStack sip_;
+  sip::MergedRequests merged_{host_};
   // By dialog. Once the ACK has come it keeps nothing of a call, and takes any request in it.
   std::map<std::uint64_t, std::unique_ptr<sip::Acceptance>> unacknowledged_;
 };

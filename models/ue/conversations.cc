@@ -65,6 +65,7 @@ void Conversations::place_call(const Order& order) {
 void Conversations::on_request(const sip::Incoming& request) {
   const sip::Message& message = request->message();
   const std::string_view tag = sip::tag_of(message.value(Header::to));
+  if (merged_.reject_if_merged(*request, device_.timers())) return;
   if (message.method() == "MESSAGE") return receive_message(*request);
   if (message.method() == "INVITE" && tag.empty()) {
     return std::make_shared<Call>(device_, requests_, *this, request->random())->take(request);

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "models/base/table.h"
+#include "models/sip/merged_requests.h"
 #include "models/sip/server_transactions.h"
 #include "models/ue/device.h"
 #include "models/ue/order.h"
@@ -51,6 +52,7 @@ class Conversations {
   Requests& requests_;
   Table<std::uint64_t, std::shared_ptr<Call>> calls_;
   Table<std::uint64_t, SentMessage> messages_;
+  sip::MergedRequests merged_{device_.host};
 };
 
 }  // namespace imsreg::ue
