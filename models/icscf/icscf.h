@@ -39,7 +39,8 @@ class Icscf : public Element {
 
   // In location.cc.
   void locate(const sip::Incoming& request);
-  void on_lia(const sip::Incoming& request, sip::Draft copy, const diameter::Lia* answer);
+  void on_lia(const sip::Incoming& request, sip::Draft copy, const diameter::Lia* answer,
+              const std::shared_ptr<Timer>& trying);
 
   Host& host_;
   const Config& config_;

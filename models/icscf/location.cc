@@ -1,12 +1,30 @@
 #include "models/diameter/location.h"
 
+#include <memory>
+
 #include "models/base/text.h"
 #include "models/icscf/icscf.h"
 #include "models/icscf/selection.h"
 #include "models/sip/response_context.h"
+#include "models/sip/telephone.h"
 
 // Requests other than REGISTER (5.3.2). The I-CSCF stays out of a dialog's route.
 namespace imsreg::icscf {
+namespace {
+
+// RFC 4320 4.1: a request other than INVITE gets a 100 once its sender's Timer E has grown to T2.
+// It keeps an S-CSCF from taking a slow callee for a failed I-CSCF.
+std::shared_ptr<Timer> start_trying(Host& host, const sip::Timers& timers,
+                                    const sip::Incoming& request) {
+  if (request->message().method() == "INVITE") return nullptr;
+  Duration wait = timers.t1;
+  for (Duration e = 2 * timers.t1; e > Duration::zero() && e < timers.t2; e *= 2) wait += e;
+  auto timer = std::make_shared<Timer>();
+  timer->start(host, wait, [request] { request->respond(100); });
+  return timer;
+}
+
+}  // namespace
 
 void Icscf::locate(const sip::Incoming& request) {
   const sip::Message& message = request->message();
@@ -18,15 +36,20 @@ void Icscf::locate(const sip::Incoming& request) {
   if (sip_.is_own(sip::uri_of(copy->first(sip::Header::route)))) {
     copy->remove_first(sip::Header::route);
   }
-  hss_.ask(diameter::Lir{sip::address_of_record(message.request_uri())},
-           request->random().fork("session"),
-           [this, request, copy = std::move(*copy)](const diameter::Lia* answer) {
-             if (!request->is_answered()) on_lia(request, copy, answer);
-           });
+  // TS 23.228 4.6.2.0.
+  if (const auto number = sip::as_tel_uri(message.request_uri())) copy->set_request_uri(*number);
+  const diameter::Lir lir{sip::address_of_record(copy->request_uri())};
+  hss_.ask(
+      lir, request->random().fork("session"),
+      [this, request, copy = std::move(*copy),
+       trying = start_trying(host_, config_.timers.core, request)](const diameter::Lia* answer) {
+        if (!request->is_answered()) on_lia(request, copy, answer, trying);
+      });
 }
 
 // TS 29.228 6.1.4.1.
-void Icscf::on_lia(const sip::Incoming& request, sip::Draft copy, const diameter::Lia* answer) {
+void Icscf::on_lia(const sip::Incoming& request, sip::Draft copy, const diameter::Lia* answer,
+                   const std::shared_ptr<Timer>& trying) {
   if (answer != nullptr && answer->result == diameter::kUserUnknown) {
     return request->reject(404, {"5.3.2", "the HSS does not know the called identity"});
   }
@@ -57,7 +80,10 @@ void Icscf::on_lia(const sip::Incoming& request, sip::Draft copy, const diameter
   if (!answer->wildcarded_identity.empty()) {  // RFC 5002 3.
     copy.set(sip::Header::p_profile_key, cat('<', answer->wildcarded_identity, '>'));
   }
-  sip::ResponseContext::create(host_, request)->forward(sip_, copy, *hop);
+  const auto on_return = [trying](sip::Draft& /*returned*/, const sip::Message* /*response*/) {
+    if (trying) trying->stop();
+  };
+  sip::ResponseContext::create(host_, request, on_return)->forward(sip_, copy, *hop);
 }
 
 }  // namespace imsreg::icscf

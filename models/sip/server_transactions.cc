@@ -62,7 +62,7 @@ Incoming ServerTransactions::receive(Message request, const Hop& hop, std::strin
   if (transaction) {
     if (transaction->invite) {
       on_invite_repeated(*transaction);
-    } else if (transaction->is_answered()) {
+    } else if (transaction->status != 0) {
       transmit(*transaction, method, true);
     }
     return nullptr;
@@ -141,9 +141,11 @@ void Request::respond(const Draft& response) {
   if (!transaction) return;
   ServerTransactions* owner = transaction->owner;
   if (transaction->invite) return owner->respond_to_invite(*transaction, key_, response);
-  if (transaction->is_answered() || response.status() < 200) return;
+  // RFC 4320 4.1: no provisional response but 100.
+  if (transaction->is_answered() || (response.status() < 200 && response.status() != 100)) return;
   transaction->status = response.status();
   transaction->response = response.text();
+  if (response.status() == 100) return owner->transmit(*transaction, message_.method(), false);
   if (transaction->reliable) {
     owner->transactions_.take(key_);
   } else {

@@ -94,7 +94,7 @@ class Request : public std::enable_shared_from_this<Request> {
   // Via, From, To, Call-ID and CSeq (RFC 3261 8.2.6.2).
   [[nodiscard]] Draft response(std::uint32_t status) const;
   // Only the first final response is sent, but for an INVITE every 2xx is. Only an INVITE gets
-  // provisional responses.
+  // provisional responses other than 100.
   void respond(const Draft& response);
   void respond(std::uint32_t status) { respond(response(status)); }
   // Responds, and reports why as a "rejected" step.

@@ -130,6 +130,19 @@ std::string unescaped(std::string_view text) {
   return out;
 }
 
+// RFC 3966 4. In the expression of a wildcarded number, these characters are no separators.
+void drop_visual_separators(std::string& uri) {
+  const std::size_t first = uri.find('!');
+  const std::size_t last = uri.rfind('!');
+  std::size_t kept = 0;
+  for (std::size_t i = 0; i < uri.size(); ++i) {
+    const char c = uri[i];
+    const bool separator = c == '-' || c == '.' || c == '(' || c == ')';
+    if (!separator || (i > first && i < last)) uri[kept++] = c;
+  }
+  uri.resize(kept);
+}
+
 }  // namespace
 
 std::optional<Uri> parse_uri(std::string_view text) {
@@ -152,6 +165,7 @@ std::string address_of_record(const Uri& uri) {
   to_lower_from(out, 0, uri.scheme.size());
   to_lower_from(out, out.size() - host.size(), host.size());
   if (uri.at.port) append_text(out, ':', *uri.at.port);
+  if (host.empty() && out.starts_with("tel:")) drop_visual_separators(out);
   return out;
 }
 

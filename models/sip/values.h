@@ -27,7 +27,7 @@ struct Uri {
 std::optional<Uri> parse_uri(std::string_view text);
 
 // The form in which identities are compared (RFC 3261 10.3 step 5): no parameters, no escapes,
-// scheme and host in lower case. Empty if `uri` is none.
+// scheme and host in lower case, and a number without separators. Empty if `uri` is none.
 std::string address_of_record(std::string_view uri);
 std::string address_of_record(const Uri& uri);
 
