@@ -39,7 +39,9 @@ struct Config {
   Duration max_subscription_expires = 600000s;
   Duration cx_timeout = 5s;
 
-  std::vector<std::string> icscfs;  // Host names.
+  std::vector<std::string> icscfs;      // Host names.
+  std::vector<std::string> home_hosts;  // The names of the home network's SIP elements.
+  bool shared_identities = false;       // Whether some identity belongs to several private ones.
   std::vector<EnumRecord> enum_table;
   bool sequential_search = false;  // Among contacts of equal q, unless the request says.
   Duration search_timeout = 15s;   // For a contact's answer, while another is left to try.

@@ -40,8 +40,11 @@ std::optional<Side> Dialogs::side_in(const sip::Uri& route) {
   return route.user == kCallerSide ? Side::caller : Side::callee;
 }
 
-void Dialogs::on_invite(const Party& party, const std::shared_ptr<sip::ResponseContext>& proxy) {
-  by_user_[party.impi].attempts.push_back({party.identity, &proxy->request(), proxy});
+EarlyRelease Dialogs::on_invite(const Party& party,
+                                const std::shared_ptr<sip::ResponseContext>& proxy) {
+  auto early = std::make_shared<std::optional<Cause>>();
+  by_user_[party.impi].attempts.push_back({party.identity, &proxy->request(), proxy, early});
+  return early;
 }
 
 void Dialogs::on_answered(std::string_view impi, const sip::Request& invite) {
@@ -56,7 +59,7 @@ void Dialogs::on_answered(std::string_view impi, const sip::Request& invite) {
 
 // 5.4.3.2: Record-Route and Contact of the request and of its response are saved.
 void Dialogs::establish(const Party& party, const sip::Message& invite,
-                        const sip::Message& response) {
+                        const sip::Message& response, const EarlyRelease& early) {
   auto dialog =
       std::make_unique<CallDialog>(CallDialog{party, sip::ProxiedDialog::of(invite, response)});
   std::unique_ptr<CallDialog>& place = dialogs_[key_for(*dialog)];
@@ -71,6 +74,10 @@ void Dialogs::establish(const Party& party, const sip::Message& invite,
                ? Cause{"5.4.3.2", "the served user's call is answered, and its route is saved"}
                : Cause{"5.4.3.3", "the served user has answered, and the call's route is saved"},
            invite.value(sip::Header::call_id)});
+  if (!early || !*early) return;
+  // RFC 3261 9.1: the CANCEL came too late. The timer lets the 2xx go on ahead of the BYE.
+  place->expiry.start(context_.host, Duration::zero(),
+                      [this, answered = place.get(), early] { release(*answered, **early); });
 }
 
 CallDialog* Dialogs::find(const sip::Message& message, Side side) const {
@@ -119,6 +126,7 @@ bool Dialogs::release_all(std::string_view impi, const ImplicitSet* set, const C
     if (!proxy || !proxy->is_open() || !is_meant(attempt.identity)) continue;
     context_.host.report(
         Step{"dialog_released", cause, proxy->request().message().value(sip::Header::call_id)});
+    *attempt.early = cause;
     proxy->cancel();
     proxy->fail(480);
     any = true;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -29,6 +30,9 @@ struct CallDialog {
   Timer expiry;
 };
 
+// Why a call was released before its answer, if it was. A 2xx may be on its way even so.
+using EarlyRelease = std::shared_ptr<std::optional<Cause>>;
+
 // The calls of the served users, kept so that the S-CSCF can release them (5.4.5.1).
 class Dialogs {
  public:
@@ -40,9 +44,10 @@ class Dialogs {
   static std::optional<Side> side_in(const sip::Uri& route);
 
   // An INVITE from or to `party` is on its way, or has its final response.
-  void on_invite(const Party& party, const std::shared_ptr<sip::ResponseContext>& proxy);
+  EarlyRelease on_invite(const Party& party, const std::shared_ptr<sip::ResponseContext>& proxy);
   void on_answered(std::string_view impi, const sip::Request& invite);
-  void establish(const Party& party, const sip::Message& invite, const sip::Message& response);
+  void establish(const Party& party, const sip::Message& invite, const sip::Message& response,
+                 const EarlyRelease& early);
 
   // The dialog of a message. Null if there is none, or it has ended.
   [[nodiscard]] CallDialog* find(const sip::Message& message, Side side) const;
@@ -60,6 +65,7 @@ class Dialogs {
     std::string identity;
     const sip::Request* invite;
     std::weak_ptr<sip::ResponseContext> proxy;
+    EarlyRelease early;
   };
   struct OfUser {
     std::vector<Attempt> attempts;

@@ -6,6 +6,7 @@
 #include "models/host/timer_names.h"
 #include "models/scscf/bearer_check.h"
 #include "models/scscf/registration_state.h"
+#include "models/scscf/sender.h"
 
 namespace imsreg::scscf {
 namespace {
@@ -127,6 +128,7 @@ void Notifier::subscribe(sip::Request& request) {
   User* user = nullptr;
   std::optional<Subscriber> subscriber;
   context_.users.by_identity.find(resource, [&](User& candidate) {
+    if (!may_have_sent(context_.config, candidate, message)) return false;
     is_registered = is_registered || candidate.find_set(resource) != nullptr;
     const auto found = candidate.may_use(resource) ? authorise(message, candidate) : std::nullopt;
     if (found) {

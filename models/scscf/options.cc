@@ -1,6 +1,7 @@
 #include "models/scscf/options.h"
 
 #include "models/scscf/bearer_check.h"
+#include "models/scscf/sender.h"
 
 namespace imsreg::scscf {
 
@@ -10,8 +11,9 @@ using sip::Header;
 void answer_options(const Context& context, sip::Request& request) {
   const sip::Message& message = request.message();
   const std::string impu = sip::identity_in(message.first(Header::p_asserted_identity));
-  const User* user =
-      context.users.by_identity.find(impu, [&](const User& one) { return one.may_use(impu); });
+  const User* user = context.users.by_identity.find(impu, [&](const User& one) {
+    return one.may_use(impu) && may_have_sent(context.config, one, message);
+  });
   if (user == nullptr) {
     request.reject(403, {"5.4.3.2", "the asserted identity is barred or not registered"});
     return;

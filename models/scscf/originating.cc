@@ -6,6 +6,7 @@
 #include "models/scscf/charging.h"
 #include "models/scscf/enum_table.h"
 #include "models/scscf/privacy.h"
+#include "models/sip/telephone.h"
 #include "models/sip/wildcard.h"
 
 // The steps of 5.4.3.2 for an initial or standalone request, in the clause's order. It does not
@@ -21,10 +22,19 @@ bool is_tel(std::string_view uri) { return iequals(uri.substr(0, 4), "tel:"); }
 bool names_barred_identity(const sip::Message& request, User& user) {
   auto values = request.list(Header::remote_party_id);
   values.push_back(request.value(Header::from));
-  return std::any_of(values.begin(), values.end(), [&](std::string_view value) {
-    const std::string identity = sip::identity_in(value);
+  const auto is_barred = [&](const std::string& identity) {
     return user.find_set(identity) != nullptr && !user.may_use(identity);
+  };
+  return std::any_of(values.begin(), values.end(), [&](std::string_view value) {
+    const auto number = sip::as_tel_uri(sip::uri_of(value));
+    return is_barred(sip::identity_in(value)) ||
+           (number && is_barred(sip::address_of_record(*number)));
   });
+}
+
+bool is_home_host(const Config& config, std::string_view host) {
+  return std::any_of(config.home_hosts.begin(), config.home_hosts.end(),
+                     [&](const std::string& name) { return iequals(name, host); });
 }
 
 }  // namespace
@@ -35,6 +45,7 @@ struct Originating::Pass {
   Service service;
   bool from_user = false;
   Party party;
+  EarlyRelease early;
 };
 
 void Originating::on_request(const sip::Incoming& request, Service service) {
@@ -81,7 +92,9 @@ void Originating::begin(const sip::Incoming& request, Service service, bool from
   const auto proxy = sip::ResponseContext::create(
       context_.host, request,
       [this, pass](sip::Draft& returned, const auto* got) { on_response(*pass, returned, got); });
-  if (from_user && message.method() == "INVITE") dialogs_.on_invite(pass->party, proxy);
+  if (from_user && message.method() == "INVITE") {
+    pass->early = dialogs_.on_invite(pass->party, proxy);
+  }
   proceed(*proxy, pass);
 }
 
@@ -155,7 +168,7 @@ void Originating::send_on(sip::ResponseContext& proxy, sip::Draft request) {
   if (iequals(host, config.domain) && !config.icscfs.empty()) {
     return try_icscf(proxy, request, first_icscf_, config.icscfs.size());
   }
-  if (!context_.host.resolve(host)) {
+  if (!is_home_host(config, host)) {
     set_charging_addresses(request, {});
     // Step 13. What hides the topology is the border's IBCF, as in later releases.
     if (!config.border.empty()) {
@@ -176,9 +189,15 @@ void Originating::try_icscf(sip::ResponseContext& proxy, const sip::Draft& reque
     add_branch(context_, proxy, request, *hop, {});
     return;
   }
-  const auto on_failure = [this, request, left, next = (index + 1) % icscfs.size()](
-                              sip::ResponseContext& same, const sip::Message* response, bool) {
-    if (!same.is_open() || (response != nullptr && response->status() != 503)) return true;
+  const Time limit = context_.host.now() + context_.config.failover_timeout;
+  const auto on_failure = [this, request, left, limit, next = (index + 1) % icscfs.size()](
+                              sip::ResponseContext& same, const sip::Message* response,
+                              bool at_limit) {
+    // One that has outlasted the limit has sent a provisional response, so the silence is further
+    // on.
+    const bool has_failed =
+        response != nullptr ? response->status() == 503 : at_limit || context_.host.now() <= limit;
+    if (!same.is_open() || !has_failed) return true;
     context_.host.report(Step{"failover",
                               {"RFC 3263 4.3", "the I-CSCF has failed, so the next is tried"},
                               context_.config.icscfs[next]});
@@ -200,7 +219,7 @@ void Originating::on_response(const Pass& pass, sip::Draft& returned,
   if (request.method() != "INVITE" || returned.status() < 200) return;
   dialogs_.on_answered(pass.party.impi, *pass.request);
   if (response != nullptr && response->is_success()) {
-    dialogs_.establish(pass.party, request, *response);
+    dialogs_.establish(pass.party, request, *response, pass.early);
   }
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "models/base/text.h"
+#include "models/scscf/sender.h"
 #include "models/scscf/third_party.h"
 
 // Step numbers are those of 5.4.1.2.2. Step 1, identifying the user, is read_register(). Those
@@ -232,7 +233,7 @@ sip::Draft Registrar::success(const RegisterRequest& request, const ImplicitSet&
   if (!set.is_registered()) return response;
 
   response.add(Header::service_route, "<sip:orig@", context_.config.host_name, ':', sip::kPort,
-               ";lr>");
+               ";lr", sender_param(context_.config, request.impi), '>');
   response.add(Header::p_associated_uri, associated_uris(set));
   if (!set.charging_addresses.empty() &&
       !is_roaming(request, context_.config)) {  // RFC 7315 4.5.2.2.

@@ -27,9 +27,9 @@ void Router::on_request(const sip::Incoming& request) {
 
 void Router::on_originating(const sip::Incoming& request) {
   const sip::Message& message = request->message();
-  auto service = registered_service(context_.users,
-                                    sip::identity_in(message.first(Header::p_asserted_identity)),
-                                    message, diameter::SessionCase::originating);
+  auto service =
+      registered_service(context_, sip::identity_in(message.first(Header::p_asserted_identity)),
+                         message, diameter::SessionCase::originating);
   if (!service) {
     return request->reject(403, {"5.4.3.2", "the asserted identity is not registered here"});
   }

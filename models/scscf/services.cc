@@ -1,6 +1,7 @@
 #include "models/scscf/services.h"
 
 #include "models/base/text.h"
+#include "models/scscf/sender.h"
 #include "models/scscf/triggers.h"
 #include "models/sip/wildcard.h"
 
@@ -9,12 +10,20 @@ namespace imsreg::scscf {
 using diameter::SessionCase;
 using sip::Header;
 
-std::optional<Service> registered_service(const Users& users, std::string_view identity,
+std::optional<Service> registered_service(const Context& context, std::string_view identity,
                                           const sip::Message& request, SessionCase session_case) {
   const std::string wildcarded = sip::identity_in(request.value(Header::p_profile_key));
   for (const std::string_view key : {identity, std::string_view(wildcarded)}) {
-    User* user =
-        users.by_identity.find(key, [&](User& one) { return one.find_set(key) != nullptr; });
+    User* user = nullptr;
+    context.users.by_identity.find(key, [&](User& one) {
+      if (one.find_set(key) == nullptr) return false;
+      if (session_case == SessionCase::originating &&
+          !may_have_sent(context.config, one, request)) {
+        return false;
+      }
+      user = &one;
+      return one.may_use(key);
+    });
     if (user == nullptr || (key != identity && !sip::wildcard_covers(key, identity))) continue;
     const ImplicitSet& set = *user->find_set(key);
     return Service{session_case,     std::string(user->impi), std::string(identity),
@@ -70,6 +79,7 @@ void ServerVisits::visit(sip::ResponseContext& proxy, sip::Draft request, const 
   const std::weak_ptr<Timer> limit =
       add_branch(context_, proxy, request, *hop,
                  {.limit = context_.config.failover_timeout,
+                  .until_final = true,
                   .on_success = [this, identifier](const auto&) { visits_.take(identifier); },
                   .on_failure = on_failure});
   visits_[identifier] = std::make_unique<Visit>(Visit{service, limit});

@@ -21,8 +21,9 @@ struct Service {
 };
 
 // The service of a user who has registered `identity`, barred or not, or the wildcarded identity
-// that the request gives for it in P-Profile-Key (RFC 5002).
-std::optional<Service> registered_service(const Users& users, std::string_view identity,
+// that the request gives for it in P-Profile-Key (RFC 5002). Of several, it is the sender of an
+// originating request, and otherwise the earliest for whom the identity is not barred.
+std::optional<Service> registered_service(const Context& context, std::string_view identity,
                                           const sip::Message& request,
                                           diameter::SessionCase session_case);
 

@@ -18,13 +18,14 @@ struct Terminating::Pass {
   Service service;
   std::string charging_vector;
   std::string ringing;  // The one user whose contacts have the INVITE, if there is only one.
+  EarlyRelease early;
 };
 
 // TS 23.218 6.5.1.
 void Terminating::on_request(const sip::Incoming& request) {
   const std::string identity = sip::address_of_record(request->message().request_uri());
   auto service =
-      registered_service(context_.users, identity, request->message(), SessionCase::terminating);
+      registered_service(context_, identity, request->message(), SessionCase::terminating);
   if (!service) return fetch_profile(request, identity);
   if (!context_.users.find(service->impi)->may_use(service->profile_key)) {
     return request->reject(404, {"TS 23.218 6.5.1", "the called identity is barred"});
@@ -119,12 +120,13 @@ void Terminating::proceed(const std::shared_ptr<sip::ResponseContext>& proxy,
   const auto is_anothers = [&](const Target& one) { return one.impi != targets.front().impi; };
   if (invite && !targets.empty() && std::none_of(targets.begin(), targets.end(), is_anothers)) {
     pass->ringing = targets.front().impi;
-    dialogs_.on_invite(party_of(targets.front()), proxy);
+    pass->early = dialogs_.on_invite(party_of(targets.front()), proxy);
   }
   fork_request(context_, bindings_, *proxy, std::move(request), std::move(targets),
                [this, pass, party_of, invite](const Target& target, const sip::Message& response) {
-                 if (invite)
-                   dialogs_.establish(party_of(target), pass->request->message(), response);
+                 if (!invite) return;
+                 dialogs_.establish(party_of(target), pass->request->message(), response,
+                                    pass->early);
                });
 }
 

@@ -146,8 +146,13 @@ void complete_networks(Scenario& scenario) {
   const std::vector<std::string> slfs = chosen_hosts(scenario, {}, node_names(scenario.slfs));
   for (auto& icscf : scenario.icscfs) icscf.model.slfs = slfs;
   const IbcfNode* border = home_border(scenario);
+  std::vector<std::string> home_hosts;
+  for (const ibcf::Neighbour& element : sip_elements(scenario)) {
+    if (iequals(element.network, scenario.domain)) home_hosts.push_back(element.host_name);
+  }
   for (ScscfNode& scscf : scenario.scscfs) {
     scscf.model.slfs = slfs;
+    scscf.model.home_hosts = home_hosts;
     if (border != nullptr) scscf.model.border = border->model.host_name;
   }
 }

@@ -158,7 +158,13 @@ void check_services(const Scenario& scenario) {
 }
 
 void complete_services(Scenario& scenario) {
+  const bool shared = std::any_of(scenario.ues.begin(), scenario.ues.end(), [](const auto& group) {
+    const auto& identities = group.subscription.identities;
+    return std::any_of(identities.begin(), identities.end(),
+                       [](const auto& identity) { return identity.shared; });
+  });
   for (auto& scscf : scenario.scscfs) {
+    scscf.model.shared_identities = shared;
     scscf.model.enum_table = scenario.enum_table;
     for (const auto& icscf : scenario.icscfs) scscf.model.icscfs.push_back(icscf.model.host_name);
   }
