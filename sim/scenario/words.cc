@@ -151,9 +151,6 @@ class Choice final : public Textual {
     if (const auto found = std::find(names.begin(), names.end(), given); found != names.end()) {
       return set_(found - names.begin());
     }
-    if (std::count(choices_.missing_features.begin(), choices_.missing_features.end(), given) > 0) {
-      place.refuse_missing_feature(in_quotes(given), cat("use ", one_of(names)));
-    }
     place.refuse(cat("unknown value ", in_quotes(given), "; ", suggest(given, spellings())));
   }
   [[nodiscard]] Json write() const override { return Json::string(choices_.names.at(get_())); }

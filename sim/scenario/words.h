@@ -35,7 +35,6 @@ ParameterPtr sequence_number(std::uint64_t& target);
 
 struct Choices {
   Names names;
-  Names missing_features;  // Values of the scenario format that are refused for now.
   std::vector<std::pair<std::string_view, std::string_view>> aliases;  // And the name each means.
   std::string_view summary;  // Describes them, if they are too many to list.
 };
