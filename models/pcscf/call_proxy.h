@@ -30,6 +30,7 @@ class CallProxy {
   using Shared = std::shared_ptr<Passage>;
   using OnResponse = sip::ClientTransactions::OnFinal;
 
+  void forward_ack(const Shared& passage, const std::shared_ptr<sip::ResponseContext>& context);
   void send(const Shared& passage, sip::ResponseContext& context);
   void on_response(const Shared& passage, const sip::Message* response, const OnResponse& pass_on);
   void conclude(Passage& passage, std::uint32_t status);

@@ -23,12 +23,12 @@ Calls::Calls(Host& host, const Config& config, sip::CoreStack& core, Access& acc
              Iq& iq)
     : host_(host), config_(config), core_(core), access_(access), iq_(iq) {
   flows.on_flow_ended = [this](const Flow& flow) {
-    for (const Handle& call : by_flow_.get(&flow)) {
+    for (const auto& [call_id, call] : by_flow_.get(&flow)) {
       release_soon(call, 430, {"5.2.8", "the flow that carried the call is gone"});
     }
   };
   flows.on_registration_ended = [this](const Flow& flow, const Registration& registration) {
-    for (const Handle& call : by_flow_.get(&flow)) {
+    for (const auto& [call_id, call] : by_flow_.get(&flow)) {
       if (registration.identity != call->registered || call->released) continue;
       release_soon(call, 480, {"5.2.8", "the user of the call is no longer registered"});
     }
@@ -37,9 +37,10 @@ Calls::Calls(Host& host, const Config& config, sip::CoreStack& core, Access& acc
 
 Calls::Handle Calls::begin(Flow& flow, End caller, const sip::Request& invite, const Asserted& user,
                            std::string charging_vector) {
-  auto call = std::make_shared<Call>(Call{flow, flow.key, caller, invite.random().fork("release"),
-                                          std::string(user.registration->identity), user.name_addr,
-                                          std::move(charging_vector)});
+  auto call = std::make_shared<Call>(
+      Call{flow, flow.key, caller, std::string(invite.message().value(Header::call_id)),
+           invite.random().fork("release"), std::string(user.registration->identity),
+           user.name_addr, std::move(charging_vector)});
   if (flow.ends().value_or(FlowEnds{}).behind_nat && iq_.gateway()) {
     call->media = std::make_shared<MediaRelay>(
         host_, iq_, config_.ice == Ice::remove, [this, weak = std::weak_ptr(call)] {
@@ -52,9 +53,16 @@ Calls::Handle Calls::begin(Flow& flow, End caller, const sip::Request& invite, c
   return call;
 }
 
+Calls::ByCallId::iterator Calls::place_of(ByCallId& calls, const Handle& call) {
+  const auto [first, last] = calls.equal_range(call->call_id);
+  const auto found =
+      std::find_if(first, last, [&](const auto& each) { return each.second == call; });
+  return found != last ? found : calls.end();
+}
+
 void Calls::keep(const Handle& call) {
-  std::vector<Handle>& calls = by_flow_[&call->flow];
-  if (std::find(calls.begin(), calls.end(), call) == calls.end()) calls.push_back(call);
+  ByCallId& calls = by_flow_[&call->flow];
+  if (place_of(calls, call) == calls.end()) calls.emplace(call->call_id, call);
   call->end.start(
       host_, timer_names::kDialogAtPcscf, config_.dialog_timeout,
       [this, weak = std::weak_ptr(call)] {
@@ -64,7 +72,11 @@ void Calls::keep(const Handle& call) {
 
 // A UE that calls itself has both halves of the dialog on one flow.
 Calls::Found Calls::find(const Flow& flow, const sip::Message& request, End from) const {
-  for (const Handle& call : by_flow_.get(&flow)) {
+  const ByCallId* calls = by_flow_.find(&flow);
+  if (calls == nullptr) return {};
+  for (auto [each, last] = calls->equal_range(request.value(Header::call_id)); each != last;
+       ++each) {
+    const Handle& call = each->second;
     Call::Dialog* dialog = call->dialog_of(request);
     if (dialog != nullptr && dialog->state != DialogState::ended &&
         dialog->ends.is_from_caller(request) == (from == call->caller)) {
@@ -81,27 +93,58 @@ void Calls::on_request(const Handle& call, Call::Dialog& dialog, const sip::Mess
 }
 
 // RFC 3261 12.1. A 2xx settles the route set and target that a provisional response first gave.
-void Calls::on_response(const Handle& call, const sip::Message& request,
+bool Calls::on_response(const Handle& call, const sip::Message& request,
                         const sip::Message& response) {
-  if (call->released || response.status() >= 300) return;
+  if (response.status() >= 300) return true;
   Call::Dialog* dialog = call->dialog_of(response);
   if (sip::is_in_dialog(request)) {
     if (dialog != nullptr) dialog->ends.note(response);
-    return;
+    return true;
   }
-  if (sip::tag_of(response.value(Header::to)).empty() || call->flow.key != call->flow_key ||
-      (dialog != nullptr && dialog->state != DialogState::early)) {
-    return;
+  if (sip::tag_of(response.value(Header::to)).empty() ||
+      (dialog != nullptr && dialog->state != DialogState::early && !dialog->too_late)) {
+    return true;
+  }
+  if (call->released || call->flow.key != call->flow_key) {
+    if (response.is_success()) turn_away(*call, request, response);
+    return false;
   }
   if (dialog == nullptr) dialog = &call->dialogs.emplace_back();
   *dialog = {sip::dialog_key(response), DialogState::early,
              sip::ProxiedDialog::of(request, response)};
-  if (!response.is_success()) return;
+  if (!response.is_success()) return true;
   dialog->state = DialogState::confirmed;
   keep(call);
   host_.report(Step{"dialog_created",
                     {"K.2.2.3.1", "the call is answered, and all its requests will take this flow"},
                     request.value(Header::call_id)});
+  return true;
+}
+
+// The caller has had a failure or is gone, so the P-CSCF does what the caller would do with a 2xx
+// that it does not want (RFC 3261 13.2.2.4): an ACK for each copy, which declines any offer, and a
+// BYE.
+void Calls::turn_away(Call& call, const sip::Message& invite, const sip::Message& response) {
+  Call::Dialog* dialog = call.dialog_of(response);
+  if (dialog == nullptr) dialog = &call.dialogs.emplace_back();
+  const bool is_first = !dialog->too_late;
+  *dialog = {sip::dialog_key(response), DialogState::ended,
+             sip::ProxiedDialog::of(invite, response), true};
+  sip::Dialog& onward = dialog->ends.to_callee;
+  --onward.local_cseq;  // An ACK has its INVITE's number.
+  sip::Draft ack = onward.request("ACK");
+  if (const auto offer = carries_sdp(invite) ? std::nullopt : description_in(response)) {
+    sdp::Description answer = sdp::answer_to(*offer, net::Address::v4(0), 0, 0);
+    for (sdp::Media& stream : answer.media) stream.port = 0;
+    ack.set_body(sdp::kContentType, answer.text());
+  }
+  if (is_first) {
+    host_.report(Step{"dialog_released",
+                      {"5.2.8", "the answer has come after the call was released"},
+                      call.call_id});
+  }
+  send(call, *dialog, opposite(call.caller), std::move(ack));
+  if (is_first) send_bye(call, *dialog, opposite(call.caller));
 }
 
 void Calls::on_final(const Handle& call, const sip::Message& request, std::uint32_t status) {
@@ -131,8 +174,8 @@ void Calls::forget_if_over(const Handle& call) {
   if (lives || !call->setup.expired()) return;
   call->end.stop();
   if (call->media) call->media->release();
-  std::vector<Handle>& calls = by_flow_[&call->flow];
-  std::erase(calls, call);
+  ByCallId& calls = by_flow_[&call->flow];
+  if (const auto place = place_of(calls, call); place != calls.end()) calls.erase(place);
   if (calls.empty()) by_flow_.take(&call->flow);
 }
 
@@ -148,34 +191,41 @@ void Calls::release(const Handle& call, std::uint32_t status, const Cause& cause
   const SubjectScope scope(host_, call->flow.subject);
   call->released = true;
   if (const auto setup = std::exchange(call->setup, {}).lock()) {
-    host_.report(Step{"dialog_released", cause, setup->request().message().value(Header::call_id)});
+    host_.report(Step{"dialog_released", cause, call->call_id});
     if (call->caller == End::far || call->flow_works()) setup->request().respond(status);
     setup->cancel();
   }
+  call->dialogs.remove_if([](const auto& dialog) { return dialog.state == DialogState::early; });
   for (Call::Dialog& dialog : call->dialogs) {
     if (dialog.state == DialogState::ending) end_dialog(dialog, cause);
     if (std::exchange(dialog.state, DialogState::ended) != DialogState::confirmed) continue;
     host_.report(Step{"dialog_released", cause, dialog.ends.to_callee.call_id});
     send_bye(*call, dialog, End::far);
-    if (call->flow_works()) send_bye(*call, dialog, End::ue);
+    send_bye(*call, dialog, End::ue);
   }
   forget_if_over(call);
 }
 
 // In the other end's name, with the next CSeq of that direction.
 void Calls::send_bye(Call& call, Call::Dialog& dialog, End to) {
-  sip::Dialog& onward = call.towards(dialog, to);
-  if (onward.remote_target.empty()) return;
-  sip::Draft bye = onward.request("BYE");
+  sip::Draft bye = call.towards(dialog, to).request("BYE");
   bye.add(Header::reason, "SIP;cause=503;text=", sip::quote(sip::reason_phrase(503)));
-  const Random random = call.random.fork(dialog.key).fork(static_cast<std::uint64_t>(to));
+  send(call, dialog, to, std::move(bye));
+}
+
+void Calls::send(Call& call, Call::Dialog& dialog, End to, sip::Draft request) {
+  const sip::Dialog& onward = call.towards(dialog, to);
+  if (onward.remote_target.empty()) return;
+  const Random random =
+      call.random.fork(dialog.key).fork(static_cast<std::uint64_t>(to)).fork(request.method());
   if (to == End::ue) {
-    call.flow.hold();
-    access_.send(bye, call.flow, random, [&flow = call.flow](const auto*) { flow.let_go(); });
+    if (!call.flow_works()) return;
+    if (request.method() != "ACK") call.flow.hold();
+    access_.send(request, call.flow, random, [&flow = call.flow](const auto*) { flow.let_go(); });
   } else if (const auto hop = core_.hop_to(onward.next_hop())) {
-    bye.add(Header::p_asserted_identity, call.asserted);
-    bye.add(Header::p_charging_vector, call.charging_vector);
-    core_.send(bye, *hop, random, [](const auto*) {});
+    request.add(Header::p_asserted_identity, call.asserted);
+    request.add(Header::p_charging_vector, call.charging_vector);
+    core_.send(request, *hop, random, [](const auto*) {});
   }
 }
 

@@ -1,8 +1,11 @@
 #pragma once
 
 #include <list>
+#include <map>
 #include <memory>
-#include <vector>
+#include <optional>
+#include <string>
+#include <utility>
 
 #include "models/pcscf/access.h"
 #include "models/pcscf/asserted_identity.h"
@@ -19,6 +22,7 @@ struct Call {
     std::uint64_t key = 0;
     State state = State::early;
     sip::ProxiedDialog ends;
+    bool too_late = false;  // Its 2xx came after the release, so the caller knows nothing of it.
   };
 
   [[nodiscard]] sip::Dialog& towards(Dialog& dialog, End end) const {
@@ -31,6 +35,7 @@ struct Call {
   Flow& flow;
   std::uint64_t flow_key;
   End caller;
+  std::string call_id;
   Random random;
   std::string registered;                  // The identity whose registration it depends on.
   std::string asserted;                    // The UE's, as a name-addr.
@@ -38,7 +43,9 @@ struct Call {
   std::shared_ptr<MediaRelay> media = {};  // Null without a NAT.
   std::weak_ptr<sip::ResponseContext> setup = {};  // Empty once the INVITE has a final response.
   std::list<Dialog> dialogs = {};
-  bool offering = false;  // An offer has passed, and no final response to it yet.
+  bool offering = false;  // An exchange of offer and answer is under way.
+  // The sender and CSeq of the ACK that will end it, if the offer was left to a 2xx.
+  std::optional<std::pair<End, std::uint32_t>> awaited_ack = {};
   bool released = false;
   Timer end = {};  // The dialog timeout, or a release that is due.
 };
@@ -64,25 +71,30 @@ class Calls {
   [[nodiscard]] Found find(const Flow& flow, const sip::Message& request, End from) const;
 
   void on_request(const Handle& call, Call::Dialog& dialog, const sip::Message& request);
-  // A response that is not a 100.
-  void on_response(const Handle& call, const sip::Message& request, const sip::Message& response);
+  // A response that is not a 100. False if it has been dealt with here and goes no further.
+  bool on_response(const Handle& call, const sip::Message& request, const sip::Message& response);
   // Once for each request but ACK, with the status that its sender gets.
   void on_final(const Handle& call, const sip::Message& request, std::uint32_t status);
 
  private:
+  using ByCallId = std::multimap<std::string, Handle, std::less<>>;
+
+  static ByCallId::iterator place_of(ByCallId& calls, const Handle& call);
   void keep(const Handle& call);
   void end_dialog(Call::Dialog& dialog, const Cause& cause);
   void forget_if_over(const Handle& call);
   void release_soon(const Handle& call, std::uint32_t status, const Cause& cause);
   void release(const Handle& call, std::uint32_t status, const Cause& cause);
+  void turn_away(Call& call, const sip::Message& invite, const sip::Message& response);
   void send_bye(Call& call, Call::Dialog& dialog, End to);
+  void send(Call& call, Call::Dialog& dialog, End to, sip::Draft request);
 
   Host& host_;
   const Config& config_;
   sip::CoreStack& core_;
   Access& access_;
   Iq& iq_;
-  Table<const Flow*, std::vector<Handle>> by_flow_;
+  Table<const Flow*, ByCallId> by_flow_;
 };
 
 }  // namespace imsreg::pcscf

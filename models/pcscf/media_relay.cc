@@ -26,6 +26,10 @@ bool carries_sdp(const sip::Message& message) {
                  sdp::kContentType);
 }
 
+std::optional<sdp::Description> description_in(const sip::Message& message) {
+  return carries_sdp(message) ? sdp::Description::parse(message.body()) : std::nullopt;
+}
+
 void MediaRelay::then(std::function<void()> action) {
   if (const auto waiting = waiting_.lock()) {
     waiting->push_back(std::move(action));
@@ -49,7 +53,11 @@ bool MediaRelay::takes_on(const sdp::Description& description, End from, bool is
 
 void MediaRelay::prepare(sdp::Description description, End from, bool is_offer, Done done) {
   then([this, description = std::move(description), from, is_offer, done = std::move(done)] {
-    if (released_ || !takes_on(description, from, is_offer)) return done(!released_);
+    if (released_) return done(false);
+    if (!takes_on(description, from, is_offer)) {
+      if (is_offer) note_unrelayed(description, from);
+      return done(true);
+    }
     relaying_ = true;
     const std::vector<Need> needs = note(description, from);
     const Done finish = [this, is_offer, done](bool ok) {
@@ -59,6 +67,16 @@ void MediaRelay::prepare(sdp::Description description, End from, bool is_offer, 
     if (needs.empty()) return finish(true);
     reserve(description, needs, finish);
   });
+}
+
+// Its answer may yet need the gateway (K.3.2.3), which must then know where to send.
+void MediaRelay::note_unrelayed(const sdp::Description& offer, End from) {
+  streams_.assign(std::min(offer.media.size(), kMostStreams), {});
+  for (std::size_t i = 0; i < streams_.size(); ++i) {
+    const sdp::Media& media = offer.media[i];
+    if (media.port == 0) continue;
+    streams_[i].at(from).address = media_descriptor(media, offer.host_of(media), cat(media.port));
+  }
 }
 
 // K.3.2.4.
@@ -183,8 +201,7 @@ void MediaRelay::update_gateway() {
 }
 
 void MediaRelay::rewrite(sip::Draft& message, const sip::Message& original, End from) const {
-  auto description =
-      relaying_ && carries_sdp(original) ? sdp::Description::parse(original.body()) : std::nullopt;
+  auto description = relaying_ ? description_in(original) : std::nullopt;
   if (!description) return;
   const net::Address gateway = iq_.gateway().value_or(net::Address());
   description->set_address(gateway);

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "models/pcscf/iq.h"
@@ -16,6 +17,8 @@ enum class End : std::uint8_t { ue, far };
 constexpr End opposite(End end) { return end == End::ue ? End::far : End::ue; }
 
 bool carries_sdp(const sip::Message& message);
+// Nothing if it has none, or one that cannot be read.
+std::optional<sdp::Description> description_in(const sip::Message& message);
 
 // K.3.2 for one call of a UE behind a NAT. Each stream gets two of the gateway's ports, one facing
 // each end, and each end is told the port that faces it in the place of the other end's address.
@@ -61,6 +64,7 @@ class MediaRelay : public std::enable_shared_from_this<MediaRelay> {
   };
 
   bool takes_on(const sdp::Description& description, End from, bool is_offer);
+  void note_unrelayed(const sdp::Description& offer, End from);
   std::vector<Need> note(const sdp::Description& description, End from);
   void reserve(const sdp::Description& description, const std::vector<Need>& needs, Done done);
   bool on_reserved(const std::vector<Need>& needs, const megaco::Transaction* reply);

@@ -1,4 +1,5 @@
 // The INVITE client transaction (RFC 3261 17.1.1, RFC 6026 7.2) and its CANCEL (RFC 3261 9.1).
+#include <algorithm>
 #include <utility>
 
 #include "models/host/timer_names.h"
@@ -6,6 +7,9 @@
 
 namespace imsreg::sip {
 namespace {
+
+// RFC 3261 17.1.1.2: the other end's T1 may be longer than this one's.
+constexpr Duration kShortestTimerD = 32s;
 
 // RFC 3261 9.1 and 17.1.1.3: both go where the INVITE went, under its Via. The ACK has the To of
 // its `response`.
@@ -36,6 +40,12 @@ void Sent::cancel() const {
   if (owner != nullptr) owner->cancel(branch);
 }
 
+void Sent::expire() const {
+  const auto* found = owner != nullptr ? owner->transactions_.find(branch) : nullptr;
+  if (found == nullptr || (*found)->state != ClientTransactions::State::trying) return cancel();
+  owner->time_out(branch, false);
+}
+
 void ClientTransactions::receive_for_invite(Transaction& invite, const Message& response) {
   const std::uint64_t branch = invite.branch;
   const bool failure = response.status() >= 300;
@@ -54,7 +64,8 @@ void ClientTransactions::receive_for_invite(Transaction& invite, const Message& 
       finish(branch);
     } else {
       invite.end.start_for_nobody(host_, timer_names::kD.about(invite.method),
-                                  invite.hop.timers->timer_d(), [this, branch] { finish(branch); });
+                                  std::max(invite.hop.timers->timer_d(), kShortestTimerD),
+                                  [this, branch] { finish(branch); });
     }
   } else if (response.is_success() && invite.state != State::accepted) {
     invite.state = State::accepted;

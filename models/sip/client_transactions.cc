@@ -116,12 +116,15 @@ void ClientTransactions::time_out(std::uint64_t branch, bool by_timer_f_or_b) {
   transaction->on_final(nullptr);
 }
 
+bool Sent::lost_connection() const { return owner != nullptr && owner->last_lost_ == branch; }
+
 void ClientTransactions::on_connection_lost(StreamId stream) {
   // Each callback may end or start other transactions.
   while (const auto* branches = by_stream_.find(stream)) {
     const auto transaction = finish(*branches->begin());
     if (transaction->state == State::accepted) continue;
     const SubjectScope scope(host_, transaction->subject);
+    last_lost_ = transaction->branch;
     host_.report(Step{"transport_error",
                       {"RFC 3261 17.1.4", "the request's TCP connection was lost"},
                       transaction->method});

@@ -20,6 +20,10 @@ struct Sent {
 
   // RFC 3261 9.1. It does nothing unless the request is an INVITE that has no final response.
   void cancel() const;
+  // RFC 3261 16.8: the same, but an INVITE that has had no response at all times out at once.
+  void expire() const;
+  // For one that is being called back with null: whether a lost connection is why.
+  [[nodiscard]] bool lost_connection() const;
 };
 
 // An element's client transactions (RFC 3261 17.1, RFC 6026). INVITE's are in client_invite.cc.
@@ -95,6 +99,7 @@ class ClientTransactions {
   Transport& transport_;
   Table<std::uint64_t, std::unique_ptr<Transaction>> transactions_;
   Table<StreamId, std::set<std::uint64_t>> by_stream_;
+  std::uint64_t last_lost_ = 0;  // The branch that a lost connection last ended.
 };
 
 }  // namespace imsreg::sip

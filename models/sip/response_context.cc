@@ -63,13 +63,14 @@ void ResponseContext::forward(CoreStack& core, const Draft& request, const Hop& 
       std::move(on_failure));
 }
 
-// RFC 3261 16.8. A branch that has had no provisional response is left to Timer B.
+// RFC 3261 16.8.
 void ResponseContext::start_timer_c(std::size_t index) {
   branches_[index].timer_c.start(host_, timer_names::kC.about("INVITE"), kTimerC, [this, index] {
     host_.report(Step{"timer_c",
                       {"RFC 3261 16.8", "the INVITE has gone over three minutes without progress"},
                       "INVITE"});
-    branches_[index].sent.cancel();
+    const Sent sent = branches_[index].sent;  // Its timeout may add branches, or end the context.
+    sent.expire();
   });
 }
 
@@ -88,7 +89,10 @@ void ResponseContext::fail(std::uint32_t status) {
 
 // RFC 3261 16.7.
 void ResponseContext::on_response(std::size_t index, const Message* response) {
-  const std::uint32_t status = response != nullptr ? response->status() : 408;
+  // RFC 3261 16.9: a transport error counts as a 503, which goes back as 500.
+  const std::uint32_t status = response != nullptr                       ? response->status()
+                               : branches_[index].sent.lost_connection() ? 500
+                                                                         : 408;
   if (status < 200) {
     if (status == 100 || request_->is_answered()) return;
     if (!closed_) start_timer_c(index);
@@ -103,8 +107,8 @@ void ResponseContext::on_response(std::size_t index, const Message* response) {
     return cancel();
   }
   if (status >= 600) cancel();
-  weighing_ =
-      true;  // A fail() inside the handler must not conclude before this failure is weighed.
+  // A fail() inside the handler must not conclude before this failure is weighed.
+  weighing_ = true;
   const bool counts = !on_failure || on_failure(*this, response);
   weighing_ = false;
   if (counts) keep(status, response);

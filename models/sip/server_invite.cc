@@ -98,14 +98,17 @@ void ServerTransactions::on_cancel(Request& cancel, const Hop& hop) {
     return;
   }
   Request* const held = transaction->invite->request;
-  if (held == nullptr || transaction->is_answered()) {
-    cancel.respond(200);
-    return;
-  }
-  const Incoming invite = held->shared_from_this();
+  const Incoming invite = held != nullptr ? held->shared_from_this() : nullptr;
+  // Its To has the tag of the INVITE's responses, as far as that is known.
   Draft accepted = cancel.response(200);
-  accepted.set(Header::to, invite->response(487).first(Header::to));
+  const auto last = Message::parse(transaction->response);
+  if (last && !tag_of(last->value(Header::to)).empty()) {
+    accepted.set(Header::to, last->value(Header::to));
+  } else if (invite) {
+    accepted.set(Header::to, invite->response(487).first(Header::to));
+  }
   cancel.respond(accepted);
+  if (!invite || transaction->is_answered()) return;
   if (const auto handler = std::exchange(transaction->invite->on_cancel, nullptr)) {
     handler(*invite);
   } else {

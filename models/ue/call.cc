@@ -65,6 +65,8 @@ void Call::on_ack(const sip::Message& ack) {
     break_off(488, {"RFC 3261 13.2.1", "the ACK lacks the answer to the offer in the 2xx"});
   } else if (hang_up_after_ack_) {
     hang_up(*hang_up_after_ack_);
+  } else {
+    send_next_reinvite();
   }
 }
 
@@ -101,10 +103,26 @@ void Call::on_reinvite(const sip::Incoming& invite) {
 
 // RFC 3261 14.1.
 void Call::reinvite(MediaChange change) {
-  if (phase_ != Phase::answered || reinviting_ != 0 || acceptance_) {
-    device_.host.report(Step{"ignored", {"RFC 3261 14.1", "another INVITE is still under way"}});
+  if (phase_ != Phase::answered) {
+    device_.host.report(Step{"ignored", {"RFC 3261 14.1", "the call has not been answered"}});
     return;
   }
+  if (!may_reinvite()) {
+    device_.host.report(
+        Step{"reinvite_deferred", {"RFC 3261 14.1", "another INVITE has to finish first"}});
+  }
+  changes_.push_back(change);
+  send_next_reinvite();
+}
+
+bool Call::may_reinvite() const {
+  return phase_ == Phase::answered && reinviting_ == 0 && !acceptance_ && !glare_.running();
+}
+
+void Call::send_next_reinvite() {
+  if (changes_.empty() || !may_reinvite()) return;
+  const MediaChange change = changes_.front();
+  changes_.erase(changes_.begin());
   sip::Draft invite = dialog_.request("INVITE");
   requests_.add_contact(invite);
   invite.set_body(sdp::kContentType, media_.offer(change));
@@ -127,7 +145,8 @@ void Call::on_reinvite_response(const sip::Message* response, MediaChange change
   if (phase_ == Phase::over) return;
   const std::uint32_t status = response != nullptr ? response->status() : 408;
   if (status < 300) {
-    return report(CallState::modified, status, {"RFC 3261 14.1", "the re-INVITE was accepted"});
+    report(CallState::modified, status, {"RFC 3261 14.1", "the re-INVITE was accepted"});
+    return send_next_reinvite();
   }
   if (status == 481) {
     return finish(CallState::dropped, 481,
@@ -140,12 +159,13 @@ void Call::on_reinvite_response(const sip::Message* response, MediaChange change
   device_.host.report(Step{"reinvite_failed",
                            {"RFC 3261 14.1", "the re-INVITE was refused, so the media stay"},
                            sip::reason_phrase(status)});
-  if (status != 491) return;
+  if (status != 491) return send_next_reinvite();
+  changes_.insert(changes_.begin(), change);
   // In steps of 10 ms. The end that made the Call-ID waits longer.
   Random random = random_.fork("glare").fork(dialog_.local_cseq);
   const std::uint64_t steps = random.between(outgoing_ ? 210 : 0, outgoing_ ? 400 : 200);
   glare_.start(device_.host, 10ms * static_cast<Duration::rep>(steps),
-               [this, change] { reinvite(change); });
+               [this] { send_next_reinvite(); });
 }
 
 // RFC 3261 15: a callee sends no BYE before it has the ACK.
@@ -194,6 +214,7 @@ void Call::finish(CallState state, std::uint32_t status, const Cause& cause) {
   phase_ = Phase::over;
   report(state, status, cause);
   next_.stop();
+  expiry_.stop();
   glare_.stop();
   acceptance_.reset();
   invite_.reset();

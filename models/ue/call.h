@@ -4,6 +4,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "models/sip/acceptance.h"
 #include "models/sip/client_transactions.h"
@@ -33,6 +34,7 @@ class Call : public std::enable_shared_from_this<Call> {
   // An ACK, BYE or INVITE in its dialog.
   void on_request(const sip::Incoming& request);
 
+  // It waits its turn if another INVITE is under way.
   void reinvite(MediaChange change);
   // By CANCEL, a refusal or BYE, as far as it has come.
   void hang_up(const Cause& cause);
@@ -50,12 +52,15 @@ class Call : public std::enable_shared_from_this<Call> {
   void on_invite_response(const sip::Message* response);
   void on_answer(const sip::Message& response);
   void ring(Duration left);
+  void start_expiry(const sip::Message& invite);
   void give_final_response();
   void refuse(std::uint32_t status, const Cause& cause);
 
   void on_ack(const sip::Message& ack);
   void on_bye(sip::Request& bye);
   void on_reinvite(const sip::Incoming& invite);
+  [[nodiscard]] bool may_reinvite() const;
+  void send_next_reinvite();
   void on_reinvite_response(const sip::Message* response, MediaChange change);
   void accept(const sip::Incoming& invite);
   void acknowledge(sip::Dialog dialog, const sip::Message& response, std::string_view answer);
@@ -91,12 +96,14 @@ class Call : public std::enable_shared_from_this<Call> {
 
   // The callee's.
   sip::Incoming invite_;  // Until its final response.
+  Timer expiry_;
   bool confirmed_ = false;
   std::optional<Cause> hang_up_after_ack_;
 
   std::optional<sip::Acceptance> acceptance_;
-  bool awaits_answer_ = false;    // In the ACK.
-  std::uint32_t reinviting_ = 0;  // The CSeq of its own re-INVITE, until the final response.
+  bool awaits_answer_ = false;        // In the ACK.
+  std::uint32_t reinviting_ = 0;      // The CSeq of its own re-INVITE, until the final response.
+  std::vector<MediaChange> changes_;  // Those that are still to be offered, in order.
   Timer glare_;
 };
 

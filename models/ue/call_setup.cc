@@ -1,6 +1,7 @@
 // A call until it is answered: the caller (RFC 3261 13.2), then the callee (13.3).
 #include <utility>
 
+#include "models/base/text.h"
 #include "models/host/timer_names.h"
 #include "models/ue/call.h"
 #include "models/ue/conversations.h"
@@ -10,6 +11,12 @@
 namespace imsreg::ue {
 
 using sip::Header;
+
+namespace {
+
+constexpr TimerName kInvitation{"expiry of the INVITE", "RFC 3261 13.3.1"};
+
+}  // namespace
 
 // RFC 3261 13.2.1.
 void Call::place(const Order& order) {
@@ -112,8 +119,23 @@ void Call::take(const sip::Incoming& invite) {
       self->refuse(487, {"RFC 3261 9.2", "the call was cancelled"});
   });
   report(CallState::ringing, 180, {"RFC 3261 13.3.1.1", "the UE alerts its user"});
+  start_expiry(message);
   if (wait) return ring(*wait);
   invite->respond(dialog_response(*invite, 180));
+  // By then the CANCEL that Timer C brings has had all its transmissions.
+  next_.start(device_.host, timer_names::kRinging, sip::kTimerC + device_.timers().t1_times_64(),
+              [this] {
+                refuse(480, {"RFC 3261 13.3.1.1", "nobody answers, and the proxies have given up"});
+              });
+}
+
+// RFC 3261 13.3.1 step 1.
+void Call::start_expiry(const sip::Message& invite) {
+  const auto seconds = parse_number<std::uint32_t>(invite.value(Header::expires));
+  if (!seconds) return;
+  expiry_.start(device_.host, kInvitation, 1s * *seconds, [this] {
+    refuse(487, {"RFC 3261 13.3.1", "the INVITE's Expires has run out"});
+  });
 }
 
 // RFC 3261 13.3.1.1: a 180 each minute keeps the proxies' Timer C from firing.
@@ -131,6 +153,7 @@ void Call::give_final_response() {
   if (status != 200)
     return refuse(status, {"RFC 3261 13.3.1.3", "the user does not take the call"});
   phase_ = Phase::answered;
+  expiry_.stop();
   report(CallState::answered, 200, {"RFC 3261 13.3.1.4", "the user takes the call"});
   accept(std::exchange(invite_, nullptr));
 }

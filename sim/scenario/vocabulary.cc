@@ -410,6 +410,7 @@ const Words& step_words() {
       {"refresh_due"},
       {"refused"},
       {"register_repeated"},
+      {"reinvite_deferred"},
       {"reinvite_failed"},
       {"rejected"},
       {"request_answered"},

@@ -10,6 +10,7 @@ import pytest
 
 import imsreg
 from tests.analysis.test_mayhem import mayhem
+from tests.judges.sip_text import header
 from tests.support.runs import ROOT
 
 CALL = {"at": 10, "do": "call", "node": "alice", "to": "bob"}
@@ -86,6 +87,35 @@ def test_timer_a_doubles_without_limit_until_timer_b_fails_the_flow(simulate):
     assert run.summary["calls"]["missed"] == 1
 
 
+# Timer D is 64*T1 + 1 s, and never under 32 s.
+@pytest.mark.parametrize(("t1", "timer_d"), [(2, 129), (0.25, 32)])
+@pytest.mark.parametrize(("margin", "acks"), [(-0.1, 3), (0.1, 2)])
+def test_a_refusal_is_acknowledged_again_until_timer_d(simulate, t1, timer_d, margin, acks):
+    """The first ACK is lost, so the 486 is repeated after T1 and 3*T1. The former is held up."""
+    late = {"do": "delay", "by": timer_d - t1 + margin, "skip": 1, "times": 1}
+    faults = [drop("alice", "pcscf", "ACK", times=1), drop("pcscf", "alice", "INVITE", 486) | late]
+    given = scenario(CALL, bob={"calls": {"status": 486}}, duration=145, faults=faults)
+    run = simulate(given | {"timers": {"radio": {"t1": t1}}})
+    assert len(run.events("send", node="alice", method="ACK")) == acks
+
+
+def test_in_the_core_timer_a_starts_at_half_a_second_and_timer_b_brings_408(simulate):
+    run = simulate(scenario(CALL, duration=45, faults=[drop("pcscf", "scscf", "INVITE")]))
+    copies = run.events("send", node="pcscf", peer="scscf", method="INVITE")
+    (timeout,) = run.events("send", node="pcscf", status=408)
+    assert gaps([*copies, timeout]) == [0, 0.5, 1.5, 3.5, 7.5, 15.5, 31.5, 32]
+
+
+def test_over_tcp_only_a_2xx_is_repeated(simulate):
+    def copies(status):
+        bob = {"transport": "tcp", "calls": {"status": status}}
+        late = drop("pcscf", "bob", "ACK") | {"do": "delay", "by": 15}
+        run = simulate(scenario(CALL, bob=bob, faults=[late]))
+        return gaps(run.events("send", node="bob", method="INVITE", status=status))
+
+    assert (copies(486), copies(200)) == ([0], [0, 2, 6, 14])
+
+
 def test_timer_g_doubles_up_to_t2_until_timer_h(simulate):
     busy = {"calls": {"answer_after": 0, "status": 486}}
     run = simulate(scenario(CALL, bob=busy, duration=150, faults=[drop("pcscf", "bob", "ACK")]))
@@ -110,9 +140,54 @@ def test_timer_c_ends_a_ringing_that_no_180_renews(simulate):
         bob = {"calls": {"answer_after": answer_after}}
         return simulate(scenario(CALL | {"cancel_after": None}, bob=bob, duration=220))
 
-    (failed,) = rings(None).events("call", node="alice", state="failed", status=487)
-    assert 10 + 180 < failed["t"] < 10 + 182
+    run = rings(None)
+    ringing = run.events("recv", node="pcscf", peer="bob", status=180)
+    cancel = run.events("send", node="pcscf", peer="bob", method="CANCEL")
+    assert gaps(ringing + cancel) == [0, 181]
+    assert run.events("call", node="alice", state="failed", status=487)
     assert states(rings(200), "alice") == ["calling", "ringing", "answered"]
+
+
+def test_timer_c_without_a_provisional_response_counts_as_408(simulate):
+    """RFC 3261 16.8. With this T1, Timer B would take 256 s."""
+    given = scenario(CALL | {"cancel_after": None}, faults=[drop("pcscf", "scscf", "INVITE")])
+    run = simulate(given | {"duration": 200, "timers": {"core": {"t1": 4}}})
+    first = run.events("send", node="pcscf", peer="scscf", method="INVITE")[0]
+    assert gaps([first, *run.events("send", node="pcscf", status=408)]) == [0, 181]
+    assert not run.events("send", method="CANCEL")
+
+
+def test_a_lost_connection_counts_as_503_and_goes_back_as_500(simulate):
+    """RFC 3261 16.9 and 16.7 step 6."""
+    run = simulate(scenario(CALL, event(10.5, "restart", "scscf"), core_transport="tcp"))
+    assert run.events("step", node="pcscf", step="transport_error", detail="INVITE")
+    assert run.events("call", node="alice", state="failed", status=500)
+
+
+def test_a_callee_that_misses_the_cancel_stops_ringing(simulate):
+    lost = [drop("pcscf", "bob", "CANCEL")]
+    run = simulate(scenario(CALL, bob={"calls": {"answer_after": None}}, duration=330, faults=lost))
+    offered, _, failed = run.events("call", node="bob")
+    assert (failed["status"], gaps([offered, failed])[1]) == (480, 181 + 128)
+
+
+@pytest.mark.parametrize(("expires", "last", "after"), [(3, "failed", 3), (6, "answered", 5)])
+def test_a_callee_rings_no_longer_than_expires(simulate, expires, last, after):
+    """RFC 3261 13.3.1 step 1."""
+    call = CALL | {"headers": {"Expires": str(expires)}}
+    run = simulate(scenario(call, bob={"calls": {"answer_after": 5}}))
+    lines = run.events("call", node="bob")
+    assert (lines[-1]["state"], gaps(lines)[-1]) == (last, after)
+    assert bool(run.events("recv", node="alice", status=487)) == (last == "failed")
+
+
+@pytest.mark.parametrize("cancel_after", [0.5, 1.05], ids=["ringing", "answered"])
+def test_the_200_to_a_cancel_has_the_tag_of_the_invites_responses(simulate, cancel_after):
+    """RFC 3261 9.2."""
+    run = simulate(scenario(CALL | {"cancel_after": cancel_after}))
+    (ringing,) = run.events("recv", node="alice", status=180)
+    (accepted,) = run.events("recv", node="alice", method="CANCEL")
+    assert header(accepted["text"], "To") == header(ringing["text"], "To")
 
 
 @pytest.mark.parametrize("transport", ["udp", "tcp"])
@@ -141,6 +216,33 @@ def test_reinvites_that_cross_get_491_and_both_succeed_later(simulate):
         retry = run.events("send", node=node, method="INVITE", status=None)[-1]
         assert least <= round(retry["t"] - refusal["t"], 3) <= most
         assert states(run, node).count("modified") == 2
+
+
+def test_the_retry_after_a_491_waits_for_the_other_ends_ack(simulate):
+    """Bob's retry comes first, and its ACK takes over 6 s. Alice's is due within 4 s."""
+    both = [event(15, "reinvite", media="add"), event(15, "reinvite", "bob", media="move")]
+    run = simulate(scenario(CALL, *both, faults=[drop("bob", "pcscf", "ACK", skip=1, times=2)]))
+    ack = run.events("recv", node="alice", method="ACK")[-1]
+    retry = run.events("send", node="alice", method="INVITE", status=None)[-1]
+    assert retry["t"] == ack["t"] > 21 and "m=video" in body(retry)
+    assert states(run, "alice").count("modified") == states(run, "bob").count("modified") == 2
+
+
+def test_changes_that_are_asked_for_at_once_take_turns(simulate):
+    run = simulate(scenario(CALL, *[event(15, "reinvite", media="add")] * 3))
+    offers = run.events("recv", node="bob", method="INVITE")
+    assert [body(line).count("m=video") for line in offers] == [0, 1, 2, 3]
+    assert len(run.events("step", step="reinvite_deferred")) == 2
+    assert not run.events("send", status=491)
+
+
+@pytest.mark.parametrize("access", ["fixed", "cellular"])
+def test_a_bye_that_nobody_answers_leaves_its_senders_flow_alone(simulate, access):
+    bob = {"nat": "home", "keepalive": {"method": "none"}}
+    given = scenario(CALL | {"duration": 60}, alice={"access": access}, bob=bob, duration=120)
+    run = simulate(given | {"nats": [{"name": "home", "udp_timeout": 30}]})
+    assert run.events("recv", node="alice", method="BYE", status=408)
+    assert run.summary["flow_failures"] == 0
 
 
 def test_the_version_of_an_offer_rises_only_with_a_change(simulate):
@@ -307,7 +409,7 @@ def test_a_call_needs_somebody_to_call():
 
 def test_the_command_prints_the_call_and_its_figures(cli, write):
     printed = cli("run", write(scenario(CALL))).stdout
-    assert "call answered" in printed
+    assert "call to sip:bob@ims.example.org: answered" in printed
     assert re.search(r"Calls +1 attempted, 1 answered, 0 missed, 0 dropped", printed)
     printed = cli("run", write(scenario(CALL, bob={"count": 5}))).stdout
     assert re.search(r"calls.missed_fraction +0\n", printed) and "calls.setup_delay" in printed

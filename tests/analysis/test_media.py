@@ -140,6 +140,32 @@ def test_an_answer_from_behind_a_nat_and_ice(simulate, policy, answers_with_ice,
     assert ("a=candidate" in answer) != replaced
 
 
+def test_an_answer_without_ice_is_relayed_to_the_address_of_the_offer_with_it(simulate):
+    events = [event(5, "call", "bob", to="alice")]
+    run = simulate(scenario(events, BEHIND_NAT, {"calls": {"ice": True}}))
+    ((offered,),), ((told,),) = (descriptions(run, way, "bob") for way in ("send", "recv"))
+    assert bindings(run)[told] == offered
+
+
+def test_an_offer_in_a_2xx_keeps_its_ports_until_the_ack(simulate):
+    events = [CALL[0] | {"offer": False}, event(6.5, "reinvite")]
+    lost = {"do": "drop", "from": "alice", "match": {"method": "ACK"}, "times": 1}
+    run = simulate(scenario(events, BEHIND_NAT, faults=[lost]))
+    first, *later = descriptions(run, "recv", "alice")
+    assert later == [first] * 2  # The repeated 2xx, and the answer to the retry.
+    assert steps(run, "rejected", clause="RFC 3261 14.2")
+    assert len(ports(run, "port_reserved")) == 2 and not ports(run, "port_released")
+    assert reaches(run, "alice", "bob")
+
+
+def test_a_late_copy_of_an_ack_does_not_undo_a_move(simulate):
+    events = [CALL[0] | {"offer": False}, event(10, "reinvite", media="move")]
+    late = {"do": "delay", "by": 8, "from": "alice", "match": {"method": "ACK"}, "times": 1}
+    run = simulate(scenario(events, BEHIND_NAT, faults=[late]))
+    assert run.events("recv", node="bob", method="ACK")[-1]["t"] > 14
+    assert len(steps(run, "media_moved")) == 1 and len(ports(run, "port_reserved")) == 3
+
+
 def offering(body):
     typed = edit("alice", {"method": "INVITE"}, **{"Content-Type": "application/sdp"})
     return scenario(CALL, BEHIND_NAT, faults=[typed | {"set_body": body}])

@@ -224,6 +224,23 @@ def test_a_call_goes_when_its_registration_expires(simulate, mechanism):
     assert 61 < dropped["t"] < 62
 
 
+@pytest.mark.parametrize(
+    ("cause", "offer"),
+    [(event(7, "restart", "agw"), True), (event(7, "register"), False)],
+    ids=["ports lost", "flow lost"],
+)
+def test_an_answer_that_crosses_the_release_gets_an_ack_and_a_bye(simulate, cause, offer):
+    late = {"do": "delay", "by": 1.5, "from": "bob", "match": {"method": "INVITE", "status": 200}}
+    events = [event(5, "call", to="bob", offer=offer), cause]
+    gateways = [{"name": "agw"}]
+    run = simulate(scenario(events, {"nat": "home"}, faults=[late], access_gateways=gateways))
+    (ack,), (bye,) = texts(run, "bob", "ACK"), texts(run, "bob", "BYE")
+    assert (header(ack, "CSeq"), header(bye, "CSeq")) == ("1 ACK", "2 BYE")
+    assert ("m=audio 0 " in ack) != offer
+    assert [line["t"] < 8 for line in run.events("call", node="bob", state="dropped")] == [True]
+    assert not texts(run, "alice", "INVITE", 200)
+
+
 def test_a_ringing_call_is_cancelled_when_the_callers_flow_goes(simulate):
     events = [event(5, "call", to="bob"), event(10, "restart")]
     run = simulate(scenario(events, bob={"calls": {"answer_after": None}}))
