@@ -24,6 +24,8 @@ struct OpenBranch {
   }
 
   void give_up() {
+    // Only an INVITE's provisional responses are passed up.
+    if (!options.until_final && sent.is_proceeding()) return;
     at_limit = true;
     sent.cancel();
     pass_back(nullptr);

@@ -151,6 +151,11 @@ bool ClientTransactions::is_repeat(const Message& response) const {
   return transaction != nullptr && transaction->state == State::completed;
 }
 
+bool Sent::is_proceeding() const {
+  const auto* found = owner != nullptr ? owner->transactions_.find(branch) : nullptr;
+  return found != nullptr && (*found)->state == ClientTransactions::State::proceeding;
+}
+
 void ClientTransactions::receive(const Message& response, const Label& label) {
   Transaction* transaction = match(response);
   if (transaction == nullptr) {

@@ -20,6 +20,8 @@ struct Sent {
 
   // RFC 3261 9.1. It does nothing unless the request is an INVITE that has no final response.
   void cancel() const;
+  // Whether it has had a provisional response, and no final one.
+  [[nodiscard]] bool is_proceeding() const;
   // RFC 3261 16.8: the same, but an INVITE that has had no response at all times out at once.
   void expire() const;
   // For one that is being called back with null: whether a lost connection is why.
