@@ -425,6 +425,7 @@ const Words& step_words() {
       {"security_chosen"},
       {"security_fallback"},
       {"security_offered"},
+      {"selection_awaited"},
       {"stale_nonce"},
       {"subscribe_later"},
       {"sync_failure"},
