@@ -107,13 +107,15 @@ def test_in_the_core_timer_a_starts_at_half_a_second_and_timer_b_brings_408(simu
 
 
 def test_over_tcp_only_a_2xx_is_repeated(simulate):
+    """TCP takes a second to make good the lost ACK."""
+
     def copies(status):
         bob = {"transport": "tcp", "calls": {"status": status}}
-        late = drop("pcscf", "bob", "ACK") | {"do": "delay", "by": 15}
-        run = simulate(scenario(CALL, bob=bob, faults=[late]))
+        lost = [drop("pcscf", "bob", "ACK")]
+        run = simulate(scenario(CALL, bob=bob, faults=lost, timers={"radio": {"t1": 0.25}}))
         return gaps(run.events("send", node="bob", method="INVITE", status=status))
 
-    assert (copies(486), copies(200)) == ([0], [0, 2, 6, 14])
+    assert (copies(486), copies(200)) == ([0], [0, 0.25, 0.75])
 
 
 def test_timer_g_doubles_up_to_t2_until_timer_h(simulate):
