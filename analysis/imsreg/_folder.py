@@ -95,12 +95,6 @@ class Output:
             if (self.root / name).exists() and (self.root / name).samefile(given):
                 raise self._refusal(name, "is the input, which the new result would replace")
 
-    def repoint(self, name: str) -> None:
-        """Has a staged file that names others by their paths name the places where they will be."""
-        path = self.staging / name
-        staging, root = os.fsencode(self.staging), os.fsencode(self.root)
-        path.write_bytes(path.read_bytes().replace(staging, root))
-
     def publish(self) -> None:
         names = _files_in(self.staging)
         self._check([*names, *self._in_series()])  # Again: a file may have changed during the run.

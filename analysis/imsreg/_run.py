@@ -154,7 +154,6 @@ def simulate(
         from imsreg._viewer import write_page  # A sweep's workers do not need it.
 
         summary, failures, warnings, nodes = write_into(output.staging)
-        output.repoint("wireshark/preferences")
         write_page(output.staging)
         output.publish()
         files = Files(output.root, _READ)
