@@ -25,6 +25,11 @@ class CxClient {
   // `hss` is used if there are no `slfs`, which are tried in their order.
   void connect(std::string_view hss, std::span<const std::string> slfs, Memory memory);
 
+  void check_connections() {
+    only_hss_.check_connection();
+    for (Peer& hss : hsss_) hss.check_connection();
+  }
+
   void on_stream_open(StreamId stream);
   void on_stream_data(StreamId stream, ByteView data);
   void on_stream_closed(StreamId stream);

@@ -52,6 +52,18 @@ void Peer::accept(StreamId stream, const net::Address& remote) {
   state_ = State::wait_cer;
 }
 
+// RFC 6733 5.5.1. A request that is pending tests the connection as well.
+void Peer::check_connection() {
+  if (is_closed()) return dial();
+  if (!is_open() || !pending_.empty()) return;
+  const SubjectScope nobody(host_, Subject::none);
+  Writer out(next_header(Command::device_watchdog, 0));
+  add_origin(out);
+  submit(Command::device_watchdog, std::move(out), [this](const Avps* /*answer*/) {
+    if (is_closed()) dial();
+  });
+}
+
 void Peer::dial() {
   const auto address = initiator_ ? host_.resolve(name_) : std::nullopt;
   if (!address) return;

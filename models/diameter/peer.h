@@ -43,6 +43,9 @@ class Peer {
     is_agent_ = true;
     connect(host_name);
   }
+  // For a node that waits for the other's requests, and has reason to think that it is missing one.
+  // Opens the connection again if it is closed, or if a watchdog request shows it to be.
+  void check_connection();
   // Serves a stream that the other node opened.
   void accept(StreamId stream, const net::Address& remote);
 

@@ -19,8 +19,8 @@ Bearers::Outcome Bearers::account(const diameter::Acr& request) {
                       {"TS 33.203 T.4", binds ? "the bearer has another address now"
                                               : "the bearer has been deactivated"},
                       known->second.address.text()});
-    outcome.unbound = std::move(known->second.lent_for);
-    if (!outcome.unbound.empty()) revoked_.insert(outcome.unbound);
+    outcome.unbound = std::move(known->second.tenant);
+    if (!known->second.lent_for.empty()) revoked_.insert(known->second.lent_for);
     bearers_.erase(known);
   }
   if (binds) {
@@ -44,6 +44,14 @@ std::optional<net::Address> Bearers::lend(const std::string& impi) {
 void Bearers::release(const std::string& impi) {
   if (!revoked_.empty()) revoked_.erase(impi);
   if (Bearer* bearer = find(impi)) bearer->lent_for.clear();
+}
+
+void Bearers::on_registered(const std::string& impi, std::string_view scscf) {
+  if (Bearer* bearer = find(impi)) bearer->tenant = {bearer->lent_for, std::string(scscf)};
+}
+
+void Bearers::on_deregistered(std::string_view impi) {
+  if (Bearer* bearer = find(impi)) bearer->tenant = {};
 }
 
 Bearers::Bearer* Bearers::find(std::string_view impi) {

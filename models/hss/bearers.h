@@ -17,9 +17,14 @@ class Bearers {
  public:
   explicit Bearers(Host& host) : host_(host) {}
 
+  // A registration that rests on a bearer's address.
+  struct Tenant {
+    std::string impi;   // Empty if there is none.
+    std::string scscf;  // Its DiameterIdentity.
+  };
   struct Outcome {
     diameter::Aca answer;
-    std::string unbound;  // The IMPI, if a registration may rest on an address that has now gone.
+    Tenant unbound;  // Of an address that has now gone.
   };
   Outcome account(const diameter::Acr& request);
 
@@ -27,6 +32,9 @@ class Bearers {
   std::optional<net::Address> lend(const std::string& impi);
   // The user is authenticating in another way, which does not depend on the address.
   void release(const std::string& impi);
+  // The latest authentication has succeeded. One that fails must change no registration.
+  void on_registered(const std::string& impi, std::string_view scscf);
+  void on_deregistered(std::string_view impi);
   // Whether the address that the user was last authenticated by has gone since.
   [[nodiscard]] bool is_revoked(const std::string& impi) const {
     return !revoked_.empty() && revoked_.contains(impi);
@@ -35,7 +43,8 @@ class Bearers {
  private:
   struct Bearer {
     net::Address address;
-    std::string lent_for;  // An IMPI, or empty.
+    std::string lent_for;  // The IMPI, if its latest MAR was for GIBA.
+    Tenant tenant;
   };
 
   Bearer* find(std::string_view impi);

@@ -212,6 +212,7 @@ void CxServer::cancel_old_server(Record& record, const diameter::Mar& request,
   if (!moved.public_identities.empty()) terminate(record, moved);
   if (!others.public_identities.empty()) terminate(record, others);
   record.registered.clear();
+  bearers_.on_deregistered(request.user_name);
 }
 
 // TS 29.228 6.1.2.1. A request's identity stands for its implicit registration set (6.5.1).
@@ -243,6 +244,7 @@ diameter::Saa CxServer::assign(const diameter::Sar& request, std::string_view or
         break;
       }
       store_server(record, request.server_name, origin);
+      bearers_.on_registered(impi, origin);
       if (!record.is_registered(*set)) record.registered.push_back(*set);
       if (!request.user_data_available) answer = download(request, *subscription, *set);
       break;
@@ -255,6 +257,7 @@ diameter::Saa CxServer::assign(const diameter::Sar& request, std::string_view or
     case AssignmentType::administrative_deregistration:
     case AssignmentType::deregistration_too_much_data:
       std::erase(record.registered, *set);
+      if (record.registered.empty()) bearers_.on_deregistered(impi);
       break;
     case AssignmentType::authentication_failure:
     case AssignmentType::authentication_timeout:
@@ -300,22 +303,38 @@ bool CxServer::deregister(std::string_view impi, bool may_return) {
   return true;
 }
 
-// TS 33.203 T.4. The S-CSCF has stored the old address, which may soon be somebody else's.
+// TS 33.203 T.4. The S-CSCF has stored the old address, which may soon be somebody else's. It has
+// to hear of that even if a restart has cost this HSS its record of the registration.
 diameter::Aca CxServer::account(const diameter::Acr& request) {
   const Bearers::Outcome outcome = bearers_.account(request);
-  if (Record* record = find(outcome.unbound); record != nullptr && !record->registered.empty()) {
-    end_registration(*record, DeregistrationReason::permanent_termination,
-                     {"TS 29.228 6.1.3.1", "the address that GIBA bound the user to has gone"});
-  }
+  const Bearers::Tenant& tenant = outcome.unbound;
+  if (tenant.impi.empty()) return outcome.answer;
+  host_.report(Step{"deregistered",
+                    {"TS 29.228 6.1.3.1", "the address that GIBA bound the user to has gone"},
+                    tenant.impi});
+  if (!tell_address_gone(tenant)) untold_.push_back(tenant);
+  if (Record* record = find(tenant.impi)) record->deregister();
   return outcome.answer;
+}
+
+bool CxServer::tell_address_gone(const Bearers::Tenant& tenant) {
+  Record* record = find(tenant.impi);
+  return send_rtr_(tenant.scscf, {tenant.impi, {}, DeregistrationReason::permanent_termination},
+                   record != nullptr ? Random(record->sessions.next())
+                                     : random_.fork(tenant.impi).fork("address gone"));
+}
+
+void CxServer::on_connected(std::string_view origin) {
+  std::erase_if(untold_, [&](const Bearers::Tenant& tenant) {
+    return iequals(tenant.scscf, origin) && tell_address_gone(tenant);
+  });
 }
 
 void CxServer::end_registration(Record& record, DeregistrationReason reason, const Cause& cause) {
   host_.report(Step{"deregistered", cause, record.impi});
   terminate(record, {std::string(record.impi.view()), {}, reason});
-  record.registered.clear();
-  record.pending.reset();
-  record.release_server_if_idle();
+  record.deregister();
+  bearers_.on_deregistered(record.impi);
 }
 
 void CxServer::terminate(Record& record, const diameter::Rtr& request) {

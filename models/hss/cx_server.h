@@ -20,7 +20,8 @@ namespace imsreg::hss {
 // What the HSS does with each Cx request (TS 29.228 6.1 and 6.3), and the state that this leaves.
 class CxServer {
  public:
-  using SendRtr = std::function<void(std::string_view to, const diameter::Rtr&, Random)>;
+  // False if that S-CSCF is not connected.
+  using SendRtr = std::function<bool(std::string_view to, const diameter::Rtr&, Random)>;
 
   CxServer(Host& host, const Config& config, const Subscribers& subscribers, SendRtr send_rtr);
 
@@ -32,6 +33,7 @@ class CxServer {
   [[nodiscard]] diameter::Lia locate(const diameter::Lir& request) const;
   bool deregister(std::string_view impi, bool may_return);
 
+  void on_connected(std::string_view origin);
   void restart();
 
  private:
@@ -55,6 +57,11 @@ class CxServer {
     void release_server_if_idle() {
       if (registered.empty() && !pending) server = nullptr;
     }
+    void deregister() {
+      registered.clear();
+      pending.reset();
+      server = nullptr;
+    }
   };
 
   [[nodiscard]] Record* find(std::string_view impi) const;
@@ -62,6 +69,7 @@ class CxServer {
   bool resynchronise(Record& record, const diameter::Mar& request,
                      const Subscription& subscription);
   void end_registration(Record& record, diameter::DeregistrationReason reason, const Cause& cause);
+  bool tell_address_gone(const Bearers::Tenant& tenant);
   void store_server(Record& record, const std::string& name, std::string_view origin);
   void cancel_old_server(Record& record, const diameter::Mar& request,
                          const Subscription& subscription, std::uint32_t set);
@@ -80,6 +88,7 @@ class CxServer {
   Random random_;
   Servers servers_;
   Bearers bearers_{host_};
+  std::vector<Bearers::Tenant> untold_;  // Their address went while their S-CSCF was not connected.
   Table<std::string_view, std::unique_ptr<Record>> records_;  // By IMPI.
 };
 

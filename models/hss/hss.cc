@@ -15,7 +15,7 @@ Hss::Hss(Host& host, const Config& config, net::Address address, const Subscribe
              .accounts = true},
       server_(host, config, subscribers,
               [this](std::string_view to, const diameter::Rtr& request, Random random) {
-                send_rtr(to, request, random);
+                return send_rtr(to, request, random);
               }) {}
 
 bool Hss::deregister(std::string_view impi, bool may_return) {
@@ -54,8 +54,9 @@ void Hss::on_stream_data(StreamId stream, ByteView data) {
       continue;
     host_.close(other);
     on_stream_closed(other);
-    return;
+    break;
   }
+  server_.on_connected(peer.name());
 }
 
 void Hss::on_stream_closed(StreamId stream) {
@@ -86,17 +87,18 @@ bool Hss::on_request(diameter::Peer& peer, const diameter::Message& request) {
 }
 
 // TS 29.228 6.1.3. The HSS has already changed its own state, so the answer decides nothing.
-void Hss::send_rtr(std::string_view to, const diameter::Rtr& request, Random random) {
+bool Hss::send_rtr(std::string_view to, const diameter::Rtr& request, Random random) {
   for (auto& entry : peers_) {
     diameter::Peer& peer = entry.second;
     if (!peer.is_open() || !iequals(peer.name(), to)) continue;
     peer.ask(request, random, [](const diameter::Rta* /*answer*/) {});
-    return;
+    return true;
   }
   host_.report(
       Step{"cx_failed",
-           {"TS 29.228 8.1.1", "the S-CSCF is not connected, so its bindings are left to expire"},
+           {"TS 29.228 8.1.1", "the S-CSCF is not connected, so its bindings stay for now"},
            "RTR"});
+  return false;
 }
 
 }  // namespace imsreg::hss

@@ -27,7 +27,7 @@ class Hss : public Element {
 
  private:
   bool on_request(diameter::Peer& peer, const diameter::Message& request);
-  void send_rtr(std::string_view to, const diameter::Rtr& request, Random random);
+  bool send_rtr(std::string_view to, const diameter::Rtr& request, Random random);
 
   Host& host_;
   diameter::LocalNode local_;

@@ -18,6 +18,14 @@ std::optional<net::Endpoint> source_key(const Association::Tie& tie) {
 
 }  // namespace
 
+bool reject_further_vias(sip::Request& request) {
+  if (request.message().list(sip::Header::via).size() <= 1) return false;
+  request.reject(
+      403, {"D.3",
+            "a UE's request has one Via, and this P-CSCF cannot vouch for the address in another"});
+  return true;
+}
+
 Association::Association(Associations& owner, Kind tied_by, std::string_view user,
                          std::uint32_t number)
     : Flow(owner.all_, tied_by, user, number), owner_(owner) {}
@@ -39,8 +47,10 @@ std::optional<FlowEnds> Association::ends() const {
                   .tls = kind == Kind::tls};
 }
 
+// With GIBA any sent-by will do: the S-CSCF judges `received` (D.3, D.5.2).
 bool Association::owns(const sip::Via& via, const net::Address& source) const {
-  return tie_ && (iequals(via.sent_by.host, tie_->sent_by) ||
+  return tie_ && (tie_->mechanism->security() == Security::giba ||
+                  iequals(via.sent_by.host, tie_->sent_by) ||
                   sip::resolve(host(), via.sent_by.host) == source);
 }
 

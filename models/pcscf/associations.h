@@ -6,6 +6,10 @@
 
 namespace imsreg::pcscf {
 
+// The S-CSCF takes the last Via for the UE's, and only the first gets the packet's source (D.3).
+// Rejects a request that has more than one, and then returns true.
+bool reject_further_vias(sip::Request& request);
+
 class Associations;
 
 // A flow without SAs. What ties it to the UE is the address that it registered from (TS 33.203

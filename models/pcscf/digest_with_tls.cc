@@ -19,7 +19,7 @@ void DigestWithTls::on_register(const Pending& pending, const Proceed& proceed) 
   pending->impi = private_identity_of(*pending);
   pending->challenge.security_client = pending->message().joined(Header::security_client);
   if (came_in_tls(*pending)) {
-    if (!admit_in_tls(*pending)) return;
+    if (reject_further_vias(pending->request()) || !admit_in_tls(*pending)) return;
   } else if (pending->message().list(Header::via).size() > 1) {
     refuse(*pending, 502, {"RFC 3329 2.3.2", "security is agreed with the first hop only"});
     return;
@@ -49,7 +49,8 @@ bool DigestWithTls::admit_in_tls(PendingRegister& pending) {
   if (session != nullptr) {
     const std::string_view agreed = session->tie().security_client;
     if (!agreed.empty() && !check_lists(pending, agreed)) return false;
-    mark_protection(pending, "tls-yes");
+    const bool named = !credentials_of(request).value_or(sip::Params()).text("username").empty();
+    mark_protection(pending, named ? "tls-yes" : "");
     return true;
   }
   const auto found = agreements_.find({pending.impi, pending.reg_id});

@@ -12,7 +12,7 @@ class Giba final : public WithIpAssociation {
 
   [[nodiscard]] Security security() const override { return Security::giba; }
   void on_register(const Pending& pending, const Proceed& proceed) override {
-    place(*pending);
+    if (!place(*pending)) return;
     // Only a later registration can have one, which would make the S-CSCF change its mechanism.
     pending->forwarded.remove(sip::Header::authorization);
     proceed(pending);

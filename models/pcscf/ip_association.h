@@ -12,7 +12,8 @@ class WithIpAssociation : public SecurityMechanism {
  public:
   explicit WithIpAssociation(Associations& associations) : associations_(associations) {}
 
-  void on_401(PendingRegister& pending, const sip::Message& challenge, sip::Draft response) final {
+  void on_401(PendingRegister& pending, const sip::Message& challenge,
+              sip::Draft response) override {
     strip_keys(challenge, response);
     pending.request().respond(response);
   }
@@ -24,9 +25,12 @@ class WithIpAssociation : public SecurityMechanism {
   }
 
  protected:
-  void place(PendingRegister& pending) const {
+  // False if the REGISTER has been refused.
+  [[nodiscard]] bool place(PendingRegister& pending) const {
+    if (reject_further_vias(pending.request())) return false;
     pending.impi = private_identity_of(pending);
     associations_.place(pending, Flow::Kind::ip_association);
+    return true;
   }
 
  private:

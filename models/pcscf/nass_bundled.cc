@@ -1,6 +1,7 @@
 #include "models/pcscf/nass_bundled.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "models/diameter/e2.h"
 #include "models/pcscf/sip_digest.h"
@@ -15,14 +16,26 @@ bool has_usable_line(const diameter::Uda& answer) {
                       [](char c) { return static_cast<unsigned char>(c) < ' '; });
 }
 
+// Without `response` the S-CSCF can neither accept a digest nor hope for one.
+void keep_identity_alone(PendingRegister& pending) {
+  const auto credentials = credentials_of(pending.message());
+  if (!credentials) {
+    pending.forwarded.remove(sip::Header::authorization);
+    return;
+  }
+  const std::string unmarked = credentials->without("integrity-protected");
+  pending.forwarded.set(sip::Header::authorization,
+                        cat("Digest ", sip::Params(unmarked, ',').without("response")));
+}
+
 }  // namespace
 
 void NassBundled::on_register(const Pending& pending, const Proceed& proceed) {
-  place(*pending);
+  if (!place(*pending)) return;
   if (digest_ == Digest::with) {
     SipDigest::mark(*pending);
   } else {
-    mark_protection(*pending, "");
+    keep_identity_alone(*pending);
   }
   // The key is the packet's source, which the access network keeps the UE from forging (R.2).
   clf_.ask(diameter::Udr{pending->arrival.source.address, config_.domain},
@@ -39,6 +52,14 @@ void NassBundled::on_register(const Pending& pending, const Proceed& proceed) {
              }
              proceed(pending);
            });
+}
+
+void NassBundled::on_401(PendingRegister& pending, const sip::Message& challenge,
+                         sip::Draft response) {
+  if (digest_ == Digest::with)
+    return WithIpAssociation::on_401(pending, challenge, std::move(response));
+  pending.request().reject(
+      403, {"5.2.2.1", "the S-CSCF sent a challenge, but this P-CSCF has not selected SIP digest"});
 }
 
 // 5.2.2.1 leaves the status open. 403 is for an address without a line, which a second try will

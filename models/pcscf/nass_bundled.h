@@ -18,6 +18,8 @@ class NassBundled final : public WithIpAssociation {
 
   [[nodiscard]] Security security() const override { return Security::nass; }
   void on_register(const Pending& pending, const Proceed& proceed) override;
+  void on_401(PendingRegister& pending, const sip::Message& challenge,
+              sip::Draft response) override;
 
  private:
   // False if the REGISTER has been refused. `answered` is false if the location function was

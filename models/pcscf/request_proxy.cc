@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "models/base/text.h"
+#include "models/pcscf/associations.h"
 #include "models/pcscf/trust_boundary.h"
 #include "models/sip/proxy.h"
 
@@ -108,6 +109,7 @@ std::optional<Asserted> RequestProxy::identify(const Arrival& arrival, bool in_d
     arrival.request->reject(403, {"TS 33.203 7.1", "no identity is registered over this flow"});
     return std::nullopt;
   }
+  if (arrival.spi == 0 && reject_further_vias(*arrival.request)) return std::nullopt;
   if (!flow.owns(message.via(), arrival.source.address)) {
     return discard("Via does not name the registered address");
   }

@@ -12,7 +12,7 @@ class SipDigest final : public WithIpAssociation {
 
   [[nodiscard]] Security security() const override { return Security::digest; }
   void on_register(const Pending& pending, const Proceed& proceed) override {
-    place(*pending);
+    if (!place(*pending)) return;
     mark(*pending);
     add_access_network_info(*pending);
     proceed(pending);

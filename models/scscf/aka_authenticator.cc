@@ -38,6 +38,7 @@ void AkaAuthenticator::on_protected(const Register& request, bool challenge_is_r
         500, {"5.4.1.2.3A", "the REGISTER is protected, but this S-CSCF does not know the user"});
     return;
   }
+  if (user->security != Security::aka) return request->incoming->reject(403, kOtherMechanism);
   const Proof proof{Security::aka, Proof::Basis::protection};
   if (registrar().answer_copy(*request, proof)) return;
   // Step 2.

@@ -24,6 +24,9 @@ struct Proof {
   [[nodiscard]] bool authenticates() const { return basis == Basis::authentication; }
 };
 
+inline constexpr Cause kOtherMechanism{
+    "TS 33.203 P.4.1", "only an initial registration can change the user's security mechanism"};
+
 // The registrar, as an authenticator sees it.
 class Admission {
  public:

@@ -23,6 +23,7 @@ class Authenticators final : public Authenticator {
  private:
   void hand_over(const Register& request, const User* user, Security security, Authenticator& to);
   void choose_digest_or_nass(const Register& request, const User* user);
+  void on_nass_user(const Register& request, const User& user);
   void on_scheme(const Register& request, const diameter::AuthData& data);
   [[nodiscard]] bool allows(Security security) const;
 

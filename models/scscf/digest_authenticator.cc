@@ -64,6 +64,30 @@ void keep_nonce(std::vector<UsedNonce>& nonces, UsedNonce nonce) {
   nonces.push_back(std::move(nonce));
 }
 
+// The UE's Via has its branch, and the source that the P-CSCF has put in.
+std::uint64_t fingerprint_of(const RegisterRequest& request) {
+  const auto vias = request.message().list(sip::Header::via);
+  return digest_of(cat(request.credentials.get("response"), vias.empty() ? "" : vias.back()));
+}
+
+// Only the P-CSCF's failover may bring a nonce count twice. From elsewhere or later it is a replay.
+bool was_just_admitted(const Credentials& kept, const RegisterRequest& request, Time now) {
+  const std::uint64_t fingerprint = fingerprint_of(request);
+  return std::any_of(kept.admitted.begin(), kept.admitted.end(), [&](const Admitted& one) {
+    return one.fingerprint == fingerprint && now < one.until;
+  });
+}
+
+void note_admitted(Credentials& kept, const RegisterRequest& request, Time now, Duration window) {
+  std::erase_if(kept.admitted, [&](const Admitted& one) { return one.until <= now; });
+  if (kept.admitted.size() == kMaxNonces) kept.admitted.erase(kept.admitted.begin());
+  kept.admitted.push_back({fingerprint_of(request), now + window});
+}
+
+bool has_vector(const User* user) {
+  return user != nullptr && user->uses_digest() && user->credentials;
+}
+
 }  // namespace
 
 void DigestAuthenticator::on_register(const Register& request) {
@@ -73,7 +97,7 @@ void DigestAuthenticator::on_register(const Register& request) {
       running->second.nonce.text == request->credentials.get("nonce")) {
     return on_answer(request);
   }
-  if (User* user = context().users.find(request->impi); user != nullptr && user->credentials) {
+  if (User* user = context().users.find(request->impi); has_vector(user)) {
     on_later_response(request, *user);
   } else if (request->is_associated()) {
     request->incoming->reject(
@@ -103,6 +127,12 @@ void DigestAuthenticator::on_answer(const Register& request) {
 // A registered UE answers its last challenge again, with a higher nonce count. The count may skip,
 // since a REGISTER can be lost.
 void DigestAuthenticator::on_later_response(const Register& request, User& user) {
+  if (user.security == Security::digest_tls && request->digest_variant() != Security::digest_tls) {
+    return challenge(
+        request,
+        {"TS 33.203 O.4.3",
+         "the user registered inside TLS, and nothing says that this REGISTER came that way"});
+  }
   const DigestVector& vector = user.credentials->digest;
   std::vector<UsedNonce>& nonces = user.credentials->nonces;
   const auto nonce = std::find_if(nonces.begin(), nonces.end(), [&](const UsedNonce& one) {
@@ -112,8 +142,10 @@ void DigestAuthenticator::on_later_response(const Register& request, User& user)
   const auto add_info = [&](User& /*user*/, sip::Draft& response) {
     response.add(sip::Header::authentication_info, authentication_info(*request, vector));
   };
-  if (registrar().answer_copy(*request, {user.security, Proof::Basis::protection, add_info}))
+  if (was_just_admitted(*user.credentials, *request, context().host.now()) &&
+      registrar().answer_copy(*request, {user.security, Proof::Basis::protection, add_info})) {
     return;
+  }
   if (nonce == nonces.end()) return send_challenge(*request, vector, kUnknownNonce, true);
   if (has_expired(*nonce)) return send_challenge(*request, vector, kExpiredNonce, true);
   if (nonce_count(*request) <= nonce->count) {
@@ -143,6 +175,7 @@ void DigestAuthenticator::admit(const Register& request, const DigestVector& vec
   const auto complete = [this, request, vector, nonce](User& user, sip::Draft& response) {
     Credentials& kept = user.keep_credentials();
     kept.digest = vector;
+    note_admitted(kept, *request, context().host.now(), context().config.timers.core.t1_times_64());
     std::string info = authentication_info(*request, vector);
     if (context().config.nextnonce) {
       std::erase_if(kept.nonces, [&](const UsedNonce& one) { return one.text == nonce.text; });
@@ -159,8 +192,7 @@ void DigestAuthenticator::admit(const Register& request, const DigestVector& vec
 // CM1. The stored H(A1) serves, unless the HSS has to hear of a new registration.
 void DigestAuthenticator::challenge(const Register& request, const Cause& cause) {
   User* user = context().users.find(request->impi);
-  if (user != nullptr && user->credentials && request->is_associated() &&
-      user->find_set(request->impu) != nullptr) {
+  if (has_vector(user) && request->is_associated() && user->find_set(request->impu) != nullptr) {
     if (reject_too_brief(*request, context().config)) return;
     return send_challenge(*request, user->credentials->digest, cause, false);
   }
@@ -183,7 +215,7 @@ void DigestAuthenticator::challenge_with(const RegisterRequest& request,
   }
   const DigestVector vector{data.realm, data.ha1};
   // A registered user's response has been judged already.
-  const bool stale = request.has_response() && context().users.find(request.impi) == nullptr &&
+  const bool stale = request.has_response() && !has_vector(context().users.find(request.impi)) &&
                      is_right(request, vector);
   send_challenge(request, vector, stale ? kUnknownNonce : cause, stale);
 }

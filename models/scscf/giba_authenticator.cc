@@ -13,9 +13,13 @@ constexpr Cause kNotTheBearer{"D.5.1",
 // Steps 1 and 2 are read_register().
 void GibaAuthenticator::on_register(const Register& request) {
   const User* user = context().users.find(request->impi);
-  if (user != nullptr && user->credentials) {
+  if (user != nullptr && user->security == Security::giba && user->credentials) {
     // Step 4, with the address that is stored.
-    if (is_from_another_address(*user, request->message())) return refuse(*request, kNotTheBearer);
+    if (is_from_another_address(*user, request->message())) {
+      // If the address has changed, an HSS that has restarted needs a connection to say so.
+      context().hss.check_connections();
+      return refuse(*request, kNotTheBearer);
+    }
     const Proof proof{Security::giba, Proof::Basis::protection};
     if (registrar().answer_copy(*request, proof)) return;
     if (!request->binds() ||

@@ -22,6 +22,10 @@ Cause wrong_line(const RegisterRequest& request) {
 
 }  // namespace
 
+bool NassAuthenticator::has_line(const RegisterRequest& request) {
+  return !line_of(request).empty();
+}
+
 bool NassAuthenticator::is_on_one_of(const std::vector<std::string>& lines,
                                      const RegisterRequest& request) {
   const std::string line = line_of(request);
@@ -30,7 +34,7 @@ bool NassAuthenticator::is_on_one_of(const std::vector<std::string>& lines,
 
 void NassAuthenticator::on_register(const Register& request) {
   if (const User* user = context().users.find(request->impi);
-      user != nullptr && user->credentials) {
+      user != nullptr && user->security == Security::nass && user->credentials) {
     if (!is_on_one_of(user->credentials->lines, *request)) {
       return refuse(*request, wrong_line(*request));
     }

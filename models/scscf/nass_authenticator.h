@@ -13,6 +13,7 @@ class NassAuthenticator final : public Authenticator {
   // The same, once the HSS has sent the user's lines.
   void verify(const Register& request, const diameter::AuthData& data);
 
+  static bool has_line(const RegisterRequest& request);
   // Whether the P-CSCF says that the REGISTER came over one of these lines.
   static bool is_on_one_of(const std::vector<std::string>& lines, const RegisterRequest& request);
 };

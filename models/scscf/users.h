@@ -97,6 +97,9 @@ struct User {
     if (!credentials) credentials = std::make_unique<Credentials>();
     return *credentials;
   }
+  [[nodiscard]] bool uses_digest() const {
+    return security == Security::digest || security == Security::digest_tls;
+  }
   [[nodiscard]] ImplicitSet* find_set(std::string_view impu);
   // Whether `impu` is registered and not barred.
   [[nodiscard]] bool may_use(std::string_view impu) const;

@@ -149,8 +149,10 @@ std::optional<Channel> DigestTls::in_use() const {
 Ends DigestTls::ends(Channel channel) const {
   const Link* link = link_of(channel);
   if (link == nullptr) return flow_.ends_in_clear(sip::kPort);
-  const net::Endpoint seen{link->seen, sip::kTlsPort};
-  return {.own = {flow_.device().member.address, sip::kTlsPort},
+  // A 200 and a NOTIFY tell the contacts of two flows apart by their URIs.
+  const auto port = static_cast<std::uint16_t>(sip::kTlsPort + 2 * (flow_.number() - 1));
+  const net::Endpoint seen{link->seen, port};
+  return {.own = {flow_.device().member.address, port},
           .sent_by = seen,
           .seen = seen,
           .pcscf = {flow_.pcscf(), sip::kTlsPort},

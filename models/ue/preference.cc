@@ -34,7 +34,13 @@ RuledOut ruled_out_by(const sip::Message& refusal, Security tried, bool has_giba
     return {kWithSecAgree, {"RFC 3329 2.3.1", "the P-CSCF takes nothing that the UE has offered"}};
   }
   if (status == 421 || status == 494) {
-    return {~kWithSecAgree, {"RFC 3329 2.3.2", "the P-CSCF insists on a security agreement"}};
+    return {bit_of(tried),
+            {"RFC 3329 2.3.2",
+             "the P-CSCF does not allow this mechanism, and asks for a security agreement"}};
+  }
+  if (status == 401) {
+    return {bit_of(tried),
+            {"5.2.2.1", "the UE cannot answer this challenge, so it tries its next mechanism"}};
   }
   if (status == 403 && refusal.value(sip::Header::warning).find(ipsec::kPortClashWarning) ==
                            std::string_view::npos) {
@@ -55,13 +61,20 @@ bool asks_for_early_security(const sip::Message& response) {
 }
 
 bool Preference::is_open(const Config& config, Security security) const {
-  return (closed_ & bit_of(security)) == 0 && includes(config.security, security) &&
+  return (closed_ & bit_of(security)) == 0 && has(config, security);
+}
+
+bool Preference::has(const Config& config, Security security) {
+  return includes(config.security, security) &&
          (config.network_security.empty() || includes(config.network_security, security));
 }
 
 Security Preference::lead(const Config& config) const {
   const auto open = [&](Security security) { return is_open(config, security); };
-  const auto found = std::find_if(config.security.begin(), config.security.end(), open);
+  const bool agree = agreement_first_ && (open(Security::aka) || open(Security::digest_tls));
+  const auto found =
+      std::find_if(config.security.begin(), config.security.end(),
+                   [&](Security one) { return open(one) && (!agree || has_sec_agree(one)); });
   const Security first = found != config.security.end() ? *found : config.security.front();
   // One Security-Client has room for both, and the P-CSCF's priorities decide (5.2.2.1).
   if (first == Security::digest_tls && open(Security::aka)) return Security::aka;
@@ -94,8 +107,9 @@ std::optional<Cause> Preference::fall_back(const Config& config, Security tried,
   const RuledOut ruled_out = ruled_out_by(refusal, tried, is_open(config, Security::giba));
   if ((ruled_out.mechanisms & bit_of(tried)) == 0) return std::nullopt;
   closed_ |= static_cast<std::uint8_t>(ruled_out.mechanisms);
+  agreement_first_ = agreement_first_ || refusal.status() == 421 || refusal.status() == 494;
   if (is_open(config, lead(config))) return ruled_out.cause;
-  closed_ = 0;  // The next attempt, if there is one, starts at the top.
+  *this = {};  // The next attempt, if there is one, starts at the top.
   return std::nullopt;
 }
 

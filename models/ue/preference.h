@@ -12,6 +12,8 @@ namespace imsreg::ue {
 // worked, it keeps to that (5.2.2.1).
 class Preference {
  public:
+  // Whether the UE has it, and was not told beforehand that the network does not.
+  static bool has(const Config& config, Security security);
   // Whether the UE has it, and neither knows nor has learnt that the network does not.
   [[nodiscard]] bool is_open(const Config& config, Security security) const;
   // The one that writes an initial REGISTER. That may stand for later ones too, and the network
@@ -27,6 +29,7 @@ class Preference {
  private:
   std::uint8_t closed_ = 0;  // A bit for each.
   bool kept_ = false;
+  bool agreement_first_ = false;  // The P-CSCF has asked for one.
 };
 
 // D.6: a 401 that holds no challenge, but Error-Info with "Early security required".

@@ -5,6 +5,7 @@
 
 #include "models/base/text.h"
 #include "models/sip/dialog.h"
+#include "models/ue/digest_client.h"
 #include "models/ue/headers.h"
 
 namespace imsreg::ue {
@@ -145,7 +146,9 @@ void Procedure::on_401(const sip::Message& challenge) {
     return;
   }
   follow_choice(challenge);
-  if (const auto failure = authentication_->on_401(challenge)) {
+  if (auto failure = authentication_->on_401(challenge)) {
+    // The network has taken SIP digest in a form that the UE lacks, so another mechanism may do.
+    if (goal_.unprotected && is_digest_challenge(challenge)) failure->response = &challenge;
     fail(*failure);
     return;
   }

@@ -14,8 +14,8 @@ using When = Reaction::When;
 // many such attempts, plus one per P-CSCF, the back-off applies.
 constexpr std::size_t kHurriedAttempts = 2;
 
-Reaction react_to_response(const sip::Message& response, bool refresh, bool answered,
-                           bool sec_agree) {
+Reaction react_to_response(const sip::Message& response, bool answered,
+                           const Circumstances& circumstances) {
   const std::uint32_t status = response.status();
   if (status == 423) {
     return {Path::same,
@@ -28,7 +28,14 @@ Reaction react_to_response(const sip::Message& response, bool refresh, bool answ
             When::at_once,
             {"TS 33.203 M.7.1", "the protected ports are taken, so the UE picks others"}};
   }
-  if (status == 420 && response.lists(Header::unsupported, ipsec::kSecAgree)) {
+  const bool no_agreement = status == 420 && response.lists(Header::unsupported, ipsec::kSecAgree);
+  if (no_agreement ? circumstances.can_do_without_sec_agree
+                   : circumstances.has_giba && asks_for_early_security(response)) {
+    return {Path::same,
+            When::after_own_backoff,
+            {"D.6", "the network has refused each of the UE's mechanisms, but may yet take one"}};
+  }
+  if (no_agreement) {
     return {Path::same,
             When::never,
             {"TS 33.203 T.7",
@@ -49,16 +56,15 @@ Reaction react_to_response(const sip::Message& response, bool refresh, bool answ
   // RFC 3261 21.5.4: a 503 that does not say when to come back counts as a 500.
   const bool lost = status == 403 || status == 408 || status == 500 || status == 504 ||
                     (status == 503 && !response.has(Header::retry_after));
-  if (lost && refresh) {
+  if (lost && circumstances.refresh) {
     return {Path::unprotected,
             When::at_once,
             {"5.1.1.4.1", "the network may have lost the registration, so the UE starts afresh"}};
   }
-  if ((status == 421 || status == 494) && !sec_agree) {
-    return {
-        Path::same,
-        When::after_own_backoff,
-        {"D.6", "the P-CSCF insists on a security agreement, which only aka and digest-tls have"}};
+  if ((status == 421 || status == 494) && !circumstances.sec_agree) {
+    return {Path::same,
+            When::after_own_backoff,
+            {"D.6", "the P-CSCF does not allow this mechanism, and asks for a security agreement"}};
   }
   return {Path::same, When::after_own_backoff, {"5.1.1.2.1", "the network refused the REGISTER"}};
 }
@@ -90,8 +96,8 @@ Reaction react_to(const Outcome& outcome, const Circumstances& circumstances) {
             .cause = {"RFC 5626 4.2.1", "the P-CSCF lacks outbound, so the UE does without"},
             .without_outbound = true};
   }
-  Reaction reaction = react_to_response(*outcome.response, circumstances.refresh,
-                                        outcome.answered_challenge, circumstances.sec_agree);
+  Reaction reaction =
+      react_to_response(*outcome.response, outcome.answered_challenge, circumstances);
   if (!outcome.cause.why.empty() && reaction.when != When::at_once) reaction.cause = outcome.cause;
   const auto retry_after = sip::parse_seconds(outcome.response->value(Header::retry_after));
   if (retry_after && reaction.when != When::never) {

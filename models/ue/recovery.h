@@ -33,6 +33,9 @@ struct Circumstances {
   bool refresh;      // It was protected, and its identity registered.
   bool another_flow_works;
   bool sec_agree;  // The REGISTER offered a security agreement.
+  // What the UE has besides, though the network may just have refused that too.
+  bool can_do_without_sec_agree;
+  bool has_giba;
 };
 Reaction react_to(const Outcome& outcome, const Circumstances& circumstances);
 

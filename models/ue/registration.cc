@@ -192,9 +192,12 @@ void Registration::on_failed(Identity& identity, const Outcome& outcome,
       !flow_.mechanism().holds_any()) {
     close_flow(flow_.mechanism().causes().expired);
   }
+  const auto has = [&](Security security) { return Preference::has(device_.config, security); };
   const Reaction reaction =
       react_to(outcome, {unprotected, !unprotected && identity.registered(), another_flow_works(),
-                         has_sec_agree(flow_.mechanism().kind())});
+                         has_sec_agree(flow_.mechanism().kind()),
+                         has(Security::digest) || has(Security::giba) || has(Security::nass),
+                         has(Security::giba)});
   device_.host.report(RegistrationChanged{RegistrationState::failed, identity.uri, std::nullopt,
                                           reaction.cause, procedure.began()});
   if (reaction.when == Reaction::When::after_own_backoff) {

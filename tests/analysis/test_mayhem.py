@@ -69,6 +69,33 @@ def fault(draw):
     return {"do": do, **details.get(do, {}), **window, **count}
 
 
+# For every third seed. GIBA cannot pass a NAT, and UEs that share one would share a line.
+OTHER_MECHANISMS = [
+    {"security": ["digest"]},
+    {"security": ["digest-tls"]},
+    {"security": ["giba"], "access": "cellular", "nat": None},
+    {"security": ["nass"], "access": "nass", "nat": None},
+    {"security": ["nass", "digest"], "access": "nass", "nat": None},
+    {"security": ["aka", "giba"], "access": "cellular", "nat": None},
+    {"security": ["digest-tls", "digest"]},
+]
+
+
+def with_other_mechanisms(scenario):
+    """Its own stream of draws leaves the rest of the seed's scenario as it is."""
+    draw = random.Random(f"security {scenario['seed']}")
+    for member in scenario["ues"]:
+        member |= draw.choice(OTHER_MECHANISMS)
+    for node, mechanism in (("clf", "nass"), ("ggsn", "giba")):
+        if any(mechanism in member["security"] for member in scenario["ues"]):
+            at = draw.uniform(1, TROUBLE - 120)
+            scenario["events"] += [
+                {"at": at, "do": "down", "node": node},
+                {"at": at + draw.uniform(0, 120), "do": "up", "node": node},
+            ]
+    return scenario
+
+
 def mayhem(seed):
     draw = random.Random(seed)
     names = ["alice", "bob"]
@@ -91,10 +118,14 @@ def mayhem(seed):
     }
 
 
+def mixed_mayhem(seed):
+    return with_other_mechanisms(mayhem(seed)) if seed % 3 == 2 else mayhem(seed)
+
+
 @pytest.mark.parametrize("seed", range(150))
 @pytest.mark.parametrize("fabric", ["stack", "fast"])
 def test_every_ue_ends_registered_and_reachable(seed, fabric):
-    summary = imsreg.run(mayhem(seed), set={"fabric": fabric}).summary
+    summary = imsreg.run(mixed_mayhem(seed), set={"fabric": fabric}).summary
     assert (summary["registered"], summary["reachable"]) == (2, 2)
     # A P-CSCF that restarts or gives a flow up breaks shared-sa, and nothing else may break.
     assert summary["violations"] == summary["invariants"]["shared-sa"]
@@ -114,5 +145,5 @@ def test_also_when_the_nodes_are_slow(seed, fabric):
         }
         for node in ("pcscfs.p1", "pcscfs.p2", "icscfs.icscf", "scscfs.scscf", "hss.hss")
     }
-    summary = imsreg.run(mayhem(seed), set=slow | {"fabric": fabric}).summary
+    summary = imsreg.run(mixed_mayhem(seed), set=slow | {"fabric": fabric}).summary
     assert (summary["registered"], summary["reachable"]) == (2, 2)

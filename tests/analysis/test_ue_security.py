@@ -141,7 +141,7 @@ def test_a_spoilt_response_fails_with_its_reason(simulate, security, faults, wor
         ("nass", {"access": "cellular"}, None, "needs the access nass"),
         ("nass", {"subscription": {"lines": ["other"]}}, None, "the line is not"),
         ("digest-tls", {"subscription": {"password": "other"}}, None, "the password is not"),
-        ("digest", {}, ["aka"], "insists on a security agreement"),
+        ("digest", {}, ["aka"], "asks for a security agreement"),
         ("digest-tls", {}, ["digest"], "allows no security agreement"),
         ("aka", {"card": "sim"}, None, "a SIM cannot run"),
         ("aka", {"card": "sim", "subscription": {"security": ["giba"]}}, None, "early IMS"),
@@ -218,7 +218,8 @@ def test_giba_has_no_security_headers_and_hides_the_temporary_identity(simulate)
     assert re.fullmatch(r"sip:\d{15}@.*", temporary)
     assert not re.search("Authorization|Security-|sec-agree", register["text"])
     assert [line["method"] for line in later] == ["SUBSCRIBE", "OPTIONS"]
-    assert all(temporary not in line["text"] for line in later)
+    imsi = temporary[4:19]
+    assert all(imsi not in line["text"] for line in later)
 
 
 @pytest.mark.parametrize("allowed", [["nass"], ["nass", "digest"]])
