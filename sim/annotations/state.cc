@@ -128,8 +128,7 @@ void State::read_bindings(Time t, const Holder& holder) {
   const auto& [node, subject] = holder;
   const Directory& directory = sheet_.context().directory;
   const NodeId ue = ue_of(subject);
-  const std::string impi =
-      member_impi(directory.scenario(), directory.group(ue), directory.member(ue).index);
+  const std::string impi = directory.impi(ue);
   Items present;
   for (const BindingView& binding : node.role == Role::pcscf
                                         ? elements_.pcscf(node).bindings(impi)

@@ -245,8 +245,7 @@ void Elements::apply_at_ue(const ScheduledEvent& event, NodeId node) {
 
 void Elements::apply_in_network(const ScheduledEvent& event, NodeId ue) {
   const Directory& directory = context_.directory;
-  const std::string impi =
-      member_impi(directory.scenario(), directory.group(ue), directory.member(ue).index);
+  const std::string impi = directory.impi(ue);
   bool served = false;
   if (event.action == Action::network_deregister && event.by_hss) {
     const NodeId hss = hss_of(directory, ue);

@@ -228,8 +228,7 @@ std::optional<StateChecks::Rift> StateChecks::rift_without_sas(const FlowView& f
                                                                NodeId ue) const {
   const bool tls = flow.security == Security::digest_tls;
   const NodeId pcscf = directory_.owner(flow.pcscf).value();
-  const std::string impi =
-      member_impi(directory_.scenario(), directory_.group(ue), directory_.member(ue).index);
+  const std::string impi = directory_.impi(ue);
   if (elements_.pcscf(pcscf).has_association(impi, flow.number, tls)) return std::nullopt;
   return Rift{
       .why = tls ? "the UE believes it is registered, but its P-CSCF has no TLS session for it"
@@ -265,9 +264,7 @@ void StateChecks::judge_loss(Time t, NodeId ue, std::uint32_t spi) {
 bool StateChecks::may_be_mended(const FlowView& flow, NodeId ue, NodeId pcscf) const {
   if (ues_[ue.index].unheard_notifies != 0 || flow.attempt == Attempt::other) return true;
   if (flow.attempt == Attempt::none) return false;
-  const std::string impi =
-      member_impi(directory_.scenario(), directory_.group(ue), directory_.member(ue).index);
-  return elements_.pcscf(pcscf).held(impi).challenge;
+  return elements_.pcscf(pcscf).held(directory_.impi(ue)).challenge;
 }
 
 void StateChecks::count_rift(Time t, NodeId ue) {
@@ -318,8 +315,7 @@ void StateChecks::judge_silence(Time t, NodeId ue) {
   const Time due = std::max(state.last_register, disturbances_.last(ue)) + lifetime_;
   state.awaits_silence = due > t && await(due, ue, Invariant::nothing_left);
   if (due > t) return;
-  const std::string impi =
-      member_impi(directory_.scenario(), directory_.group(ue), directory_.member(ue).index);
+  const std::string impi = directory_.impi(ue);
   for (const NodeId node : directory_.core()) {
     HeldView held;
     if (node.role == Role::pcscf) held = elements_.pcscf(node).held(impi);

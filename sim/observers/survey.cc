@@ -36,8 +36,7 @@ const Cause& cause_of(Obstacle obstacle) {
 
 Survey::Finding Survey::of(NodeId ue, bool behind_200) const {
   const Directory& directory = context_.directory;
-  const std::string impi =
-      member_impi(directory.scenario(), directory.group(ue), directory.member(ue).index);
+  const std::string impi = directory.impi(ue);
   // As for a probe: the S-CSCF that last registered the UE, or else the next that has a binding.
   const NodeRange scscfs = directory.all(Role::scscf);
   const std::uint32_t first = context_.registrars.empty() ? 0 : context_.registrars[ue.index];

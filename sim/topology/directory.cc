@@ -104,6 +104,10 @@ std::optional<NodeRange> Directory::find(std::string_view name) const {
 
 Random Directory::random(NodeId node) const { return Random(scenario_.seed).fork(name(node)); }
 
+std::string Directory::impi(NodeId ue) const {
+  return member_impi(scenario_, group(ue), member(ue).index);
+}
+
 NodeRange Directory::members(std::size_t group) const {
   return {Role::ue, groups_[group].first, scenario_.ues[group].count};
 }

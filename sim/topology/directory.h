@@ -70,6 +70,7 @@ class Directory {
     return {group, ue.index - groups_[group].first};
   }
   [[nodiscard]] const UeGroup& group(NodeId ue) const { return scenario_.ues[member(ue).group]; }
+  [[nodiscard]] std::string impi(NodeId ue) const;
 
   [[nodiscard]] NodeRange devices(std::size_t kind) const {
     return {Role::nat, kinds_[kind].first, kinds_[kind].devices};
