@@ -4,16 +4,13 @@
 
 #include "models/base/text.h"
 #include "models/ipsec/set_list.h"
+#include "models/ipsec/variant_step.h"
 #include "models/pcscf/credentials.h"
 
 namespace imsreg::pcscf {
 namespace {
 
 using sip::Header;
-
-// port_pc need only differ between the sets of one UE, since the UE's address and port tell UEs
-// apart.
-constexpr std::uint16_t kFirstPortPc = kPortPs + 1;
 
 constexpr BadOffer kNoOffer{403, {"5.2.2.2", "Security-Client is missing or incomplete"}};
 constexpr BadOffer kStaleOffer{403,
@@ -22,16 +19,11 @@ constexpr BadOffer kOtherPortUs{403, {"TS 33.203 7.4", "port_us may not change w
 constexpr BadOffer kUnacceptableOffer{
     494, {"TS 33.203 7.3.2.1", "none of the UE's offers is acceptable"}};
 
-ipsec::Mode mode_of(const PendingRegister& pending) {
+}  // namespace
+
+ipsec::Mode ImsAka::mode_of(const PendingRegister& pending) {
   return pending.behind_nat ? ipsec::Mode::udp_enc_tun : ipsec::Mode::trans;
 }
-
-template <typename Test>
-bool any_set(const SaFlow& flow, Test test) {
-  return ipsec::find_set(flow.sets.sets(), test) != nullptr;
-}
-
-}  // namespace
 
 Set* ImsAka::set_of(const PendingRegister& pending) const {
   if (pending.arrival.spi == 0) return nullptr;
@@ -51,7 +43,7 @@ bool ImsAka::can_agree(const PendingRegister& pending) const {
 }
 
 bool ImsAka::admit(PendingRegister& pending) {
-  const auto credentials = sip::parse_digest(pending.message().value(Header::authorization));
+  const auto credentials = credentials_of(pending.message());
   if (credentials) pending.impi = credentials->text("username");
   Set* set = set_of(pending);
   const bool on_temporary = set != nullptr && set->state == SaState::temporary;
@@ -90,9 +82,9 @@ bool ImsAka::is_integrity_protected(const Set* set, const sip::Params& credentia
     return true;
   }
   if (config_.rules.integrity_protected == ipsec::IntegrityProtected::latest_set) return false;
-  host_.report(Step{"variant",
-                    {ipsec::kDraftAtPcscf, "a REGISTER on any set counts as integrity protected"},
-                    "integrity_protected"});
+  host_.report(ipsec::variant_step(
+      "integrity_protected",
+      {ipsec::kDraftAtPcscf, "a REGISTER on any set counts as integrity protected"}));
   return true;
 }
 
@@ -186,11 +178,10 @@ bool ImsAka::check_temporary(PendingRegister& pending, const Set& set) {
                    "Security-Client differs from the one in the challenged REGISTER, as "
                    "it would after a man-in-the-middle attack"});
   }
-  host_.report(
-      Step{"variant",
-           {ipsec::kDraftAtPcscf,
-            "only Security-Verify is checked, so the answer need not repeat Security-Client"},
-           "require_repeated_security_client"});
+  host_.report(ipsec::variant_step(
+      "require_repeated_security_client",
+      {ipsec::kDraftAtPcscf,
+       "only Security-Verify is checked, so the answer need not repeat Security-Client"}));
   pending.challenge.security_client = stored.security_client;
   return true;
 }
@@ -202,13 +193,13 @@ bool ImsAka::check_established(PendingRegister& pending, const Set& set, const O
 
   if (offers.empty()) return refuse_offer(pending, kNoOffer);
   const ipsec::Ports& offered = offers.front().ports;
-  const bool stale = any_set(*set.flow, [&](const Set& other) {
+  const Set* stale = ipsec::find_set(set.flow->sets.sets(), [&](const Set& other) {
     const ipsec::Ports& used = other.sas.parameters().remote;
     return other.state != SaState::temporary &&
            (used.port_c == offered.port_c || used.spi_c == offered.spi_c ||
             used.spi_s == offered.spi_s);
   });
-  if (stale) return refuse_offer(pending, kStaleOffer);
+  if (stale != nullptr) return refuse_offer(pending, kStaleOffer);
   if (offered.port_s != set.sas.parameters().remote.port_s) {
     return refuse_offer(pending, kOtherPortUs);
   }
@@ -234,10 +225,10 @@ bool ImsAka::refuse_offer(PendingRegister& pending, const BadOffer& bad) {
     return refuse(pending, bad.status, bad.cause);
   }
   pending.bad_offer = &bad;
-  host_.report(Step{"variant",
-                    {ipsec::kDraftAtPcscf,
-                     "a REGISTER on an established set goes on without a usable Security-Client"},
-                    "require_offer_in_refresh"});
+  host_.report(ipsec::variant_step(
+      "require_offer_in_refresh",
+      {ipsec::kDraftAtPcscf,
+       "a REGISTER on an established set goes on without a usable Security-Client"}));
   return true;
 }
 
@@ -274,10 +265,9 @@ bool ImsAka::check_sa_count(PendingRegister& pending) {
                    "another set would give the user's unregistered contacts more than six SAs per "
                    "direction"});
   }
-  host_.report(
-      Step{"variant",
-           {"variant of TS 33.203 7.1", "the user's SAs are not counted, so one more set is made"},
-           "limit_sas"});
+  host_.report(ipsec::variant_step(
+      "limit_sas",
+      {"variant of TS 33.203 7.1", "the user's SAs are not counted, so one more set is made"}));
   return true;
 }
 
@@ -300,122 +290,6 @@ void ImsAka::drop_rejected_challenge(const PendingRegister& pending,
   flow->sets.remove(SaState::temporary,
                     {credentials.has("auts") ? "TS 33.203 7.3.1.3" : "TS 33.203 7.3.1.2",
                      "the UE refused the challenge, so it never made this set"});
-}
-
-void ImsAka::on_401(PendingRegister& pending, const sip::Message& challenge, sip::Draft response) {
-  // D.6: the home network asks a UE with a SIM for early IMS security, and makes no challenge.
-  if (!challenge.has(Header::www_authenticate) && challenge.has(Header::error_info)) {
-    send_failure(pending, response);
-    return;
-  }
-  // Step 2.
-  const auto params =
-      sip::parse_digest(challenge.value(Header::www_authenticate)).value_or(sip::Params());
-  const auto ck = octets_from_hex<16>(params.get("ck"));
-  const auto ik = octets_from_hex<16>(params.get("ik"));
-  if (!ck || !ik) {
-    refuse(pending, 500, {"5.2.2.2", "the 401 has no ck and ik to remove, so it is not forwarded"});
-    return;
-  }
-  strip_keys(params, response);
-  if (const BadOffer* bad = pending.bad_offer) {
-    refuse(pending, bad->status,
-           {"TS 33.203 7.4", cat("the challenge calls for a new set, but ", bad->cause.why)});
-    return;
-  }
-  // Another UE may have taken the ports while the REGISTER was away, or another flow the last set.
-  if (!check_ports(pending) || !check_room(pending) || !check_sa_count(pending)) return;
-
-  // Step 3.
-  SaFlow& flow = flows_.find_or_create(pending.impi, pending.reg_id);
-  const ipsec::Ports ports = choose_ports(pending, flow);
-  pending.challenge.security_server =
-      ipsec::write_security_server(config_.algorithms, mode_of(pending), ports);
-  response.set(Header::security_server, pending.challenge.security_server);
-
-  // Step 5 comes first if the REGISTER's own set is the temporary one that step 1 deletes.
-  const Set* carrier = set_of(pending);
-  const auto port_uenc = carrier != nullptr ? carrier->sas.tunnel_remote() : std::nullopt;
-  if (carrier != nullptr && carrier->state == SaState::temporary) {
-    pending.request().respond(response);
-  }
-  // Steps 1 and 4. Behind a NAT the set inherits port_Uenc, or waits for it (K.2.2.2).
-  const net::Address& own = addresses_.facing(pending.arrival.source.address);
-  const ipsec::Mechanism offer = pending.challenge.offer;
-  Set& set = flows_.add_temporary_set(flow,
-                                      {own, pending.arrival.source.address, ports, offer.ports,
-                                       offer.suite, mode_of(pending), *ck, *ik},
-                                      std::move(pending.challenge), config_.timers.reg_await_auth);
-  if (port_uenc) set.sas.set_tunnel({own, net::kEncapsulationPort}, *port_uenc);
-  pending.request().respond(response);
-}
-
-// TS 33.203 7.2 and 7.4: SPIs that are unique and differ from the UE's, and a new port_pc.
-ipsec::Ports ImsAka::choose_ports(const PendingRegister& pending, const SaFlow& flow) const {
-  Random random = pending.request().random().fork("spi");
-  ipsec::Ports ports{.port_c = kFirstPortPc, .port_s = kPortPs};
-  const auto draw = [&] {
-    while (true) {
-      const auto spi = static_cast<std::uint32_t>(random.between(ipsec::kLowestSpi, UINT32_MAX));
-      if (flows_.by_spi(spi) == nullptr && spi != ports.spi_c &&
-          spi != pending.challenge.offer.ports.spi_c &&
-          spi != pending.challenge.offer.ports.spi_s) {
-        return spi;
-      }
-    }
-  };
-  ports.spi_c = draw();
-  ports.spi_s = draw();
-  while (
-      any_set(flow, [&](const Set& set) { return set.sas.local_client().port == ports.port_c; })) {
-    ++ports.port_c;
-  }
-  return ports;
-}
-
-// Steps 1 and 2 on a 200. The transaction already sends over the REGISTER's set, which is step 3.
-Flow* ImsAka::on_200(PendingRegister& pending, Duration expiry) {
-  Set* set = set_of(pending);
-  if (set == nullptr) return nullptr;
-  SaFlow& flow = *set->flow;
-  if (set->state == SaState::temporary) {
-    if (set->challenge->initiator == 0) {
-      flow.start_afresh(
-          config_.rules.initial_authentication_deletes_old
-              ? Cause{"5.2.2.2", "it was bound to SAs that a new initial registration ends"}
-              : Cause{"5.2.2.1", "a new initial registration takes its place"});
-    }
-    flow.timers = pending.arrival.hop.timers;
-    flow.sets.on_authenticated(expiry, *flow.timers);
-    all_.set_key(flow, pending.challenge.flow_key);
-  } else if (expiry > Duration::zero() &&
-             (set->state == SaState::established ||
-              config_.rules.integrity_protected == ipsec::IntegrityProtected::any_set)) {
-    // Only here: a re-authentication never extends the old set (TS 33.203 7.4.2a).
-    flow.sets.on_refreshed(*set, expiry);
-  }
-  return &flow;
-}
-
-// TS 33.203 7.4.2a: a failed authentication is reported the way its first REGISTER came, except
-// that a 403 takes the new set if there is no other. Then the new set goes.
-void ImsAka::send_failure(PendingRegister& pending, const sip::Draft& response) {
-  const Set* set = set_of(pending);
-  if (set == nullptr || set->state != SaState::temporary) {
-    pending.request().respond(response);
-    return;
-  }
-  SaTable& table = set->flow->sets;
-  const Challenge& challenge = *set->challenge;
-  if (challenge.initiator == 0 && response.status() != 403) {
-    pending.request().redirect(challenge.clear_hop);
-  }
-  for (const Set& other : table.sets()) {
-    if (other.number != challenge.initiator) continue;
-    pending.request().redirect(over(pending.arrival.hop, other));
-  }
-  pending.request().respond(response);
-  table.remove(SaState::temporary, {"TS 33.203 7.4.2a", "the authentication failed"});
 }
 
 bool ImsAka::names(std::string_view host, const net::Address& address) const {

@@ -26,6 +26,7 @@ class ImsAka final : public SecurityMechanism {
  private:
   using Offers = std::vector<ipsec::Mechanism>;
 
+  static ipsec::Mode mode_of(const PendingRegister& pending);
   // The one that carried the REGISTER; null in clear, or if it has been deleted since.
   [[nodiscard]] Set* set_of(const PendingRegister& pending) const;
   // False if the REGISTER has been refused or dropped.

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "models/base/text.h"
+#include "models/sip/content_type.h"
 
 namespace imsreg::pcscf {
 namespace {
@@ -21,9 +22,7 @@ std::string media_descriptor(const sdp::Media& stream, std::string_view host,
 }  // namespace
 
 bool carries_sdp(const sip::Message& message) {
-  return !message.body().empty() &&
-         iequals(sip::parse_parameterised(message.value(sip::Header::content_type)).token,
-                 sdp::kContentType);
+  return !message.body().empty() && sip::has_content_type(message, sdp::kContentType);
 }
 
 std::optional<sdp::Description> description_in(const sip::Message& message) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "models/base/text.h"
+#include "models/ipsec/variant_step.h"
 #include "models/pcscf/trust_boundary.h"
 #include "models/sip/proxy.h"
 
@@ -97,10 +98,10 @@ void RegisterProxy::on_200(PendingRegister& pending, const sip::Message& ok, sip
     // Over TCP the transaction ends with its response (RFC 3261 17.2.2).
     if (const sip::Hop& hop = pending.arrival.hop;
         config_.rules.sets_outlast_deregistration && hop.stream == StreamId::none) {
-      host_.report(Step{"variant",
-                        {"variant of TS 33.203 7.4.2a",
-                         "the SAs stay at least until Timer J, so a lost 200 can be repeated"},
-                        "sets_outlast_deregistration"});
+      host_.report(ipsec::variant_step(
+          "sets_outlast_deregistration",
+          {"variant of TS 33.203 7.4.2a",
+           "the SAs stay at least until Timer J, so a lost 200 can be repeated"}));
       flow->keep_until_timer_j(hop.timers->t1_times_64());
     }
     deregister(*flow, pending.identity, config_.timers.core.t1_times_64());

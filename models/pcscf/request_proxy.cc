@@ -5,6 +5,7 @@
 #include "models/base/text.h"
 #include "models/pcscf/associations.h"
 #include "models/pcscf/trust_boundary.h"
+#include "models/sip/privacy.h"
 #include "models/sip/proxy.h"
 
 namespace imsreg::pcscf {
@@ -274,7 +275,7 @@ void RequestProxy::leave_trust_domain(sip::Draft& copy, const sip::Message& mess
   strip_for_ue(copy);
   strip_internal(copy, message);
   if (message.has(Header::p_access_network_info)) copy.remove(Header::p_access_network_info);
-  if (!message.has(Header::p_asserted_identity) || !wants_identity_private(message)) return;
+  if (!message.has(Header::p_asserted_identity) || !sip::withholds_identity(message)) return;
   copy.remove(Header::p_asserted_identity);
   host_.report(
       Step{"identity_withheld",

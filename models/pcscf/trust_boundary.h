@@ -53,14 +53,6 @@ inline void enter_trust_domain(sip::Draft& copy, const sip::Message& message) {
   if (message.has(sip::Header::p_called_party_id)) copy.remove(sip::Header::p_called_party_id);
 }
 
-// RFC 3325 9.3.
-inline bool wants_identity_private(const sip::Message& message) {
-  for (const std::string_view values : message.list(sip::Header::privacy)) {
-    if (sip::Params(values).has("id")) return true;
-  }
-  return false;
-}
-
 // 5.2.2.1 step 3: a new icid and the type 1 orig-ioi.
 inline std::string charging_vector(const Config& config, Random random) {
   return cat("icid-value=", hex_digits<8>(random.fork("icid").next()),

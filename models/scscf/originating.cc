@@ -6,6 +6,7 @@
 #include "models/scscf/charging.h"
 #include "models/scscf/enum_table.h"
 #include "models/scscf/privacy.h"
+#include "models/sip/privacy.h"
 #include "models/sip/telephone.h"
 #include "models/sip/wildcard.h"
 
@@ -80,8 +81,8 @@ void Originating::begin(const sip::Incoming& request, Service service, bool from
               service.profile_key,
               context_.host.subject(),
               charging_vector_of(message, request->random()),
-              context_.config.anonymise_from && wants_anonymity(message),
-              withholds_identity(message)};
+              context_.config.anonymise_from && sip::wants_anonymity(message),
+              sip::withholds_identity(message)};
   const auto pass = std::make_shared<Pass>(
       Pass{request, std::move(*copy), std::move(service), from_user, std::move(party)});
   const std::string_view from = message.value(Header::from);

@@ -6,11 +6,7 @@
 // What the Privacy header field asks of the network (RFC 3323, RFC 3325).
 namespace imsreg::scscf {
 
-// Whether the sender of `message` wants to stay unknown.
-bool wants_anonymity(const sip::Message& message);
-// Whether its asserted identity is to be kept from those outside the trust domain.
-bool withholds_identity(const sip::Message& message);
-// `from` as it is then written. It keeps its tag.
+// `from` as it is written for a sender who wants to stay unknown. It keeps its tag.
 std::string anonymous_from(std::string_view from);
 
 // For the copy of a message that is on its way to a UE, which is outside the trust domain.

@@ -1,6 +1,7 @@
 #include "models/scscf/subsequent.h"
 
 #include "models/scscf/privacy.h"
+#include "models/sip/privacy.h"
 
 // What 5.4.3.2 has for refresh requests and other subsequent ones. Those towards the served user
 // are treated alike.
@@ -42,7 +43,7 @@ void route_subsequent(Context& context, Dialogs& dialogs, const sip::Incoming& r
   BranchOptions options;
   if (dialog != nullptr) dialog->ends.note(message);
   if (anonymous) copy->set(Header::from, anonymous_from(message.value(Header::from)));
-  if (from_user && dialog->party.withheld && !withholds_identity(message)) {
+  if (from_user && dialog->party.withheld && !sip::withholds_identity(message)) {
     copy->set(Header::privacy, "id");
   }
   if (dialog != nullptr && !from_user) {

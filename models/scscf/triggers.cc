@@ -5,6 +5,7 @@
 
 #include "models/base/ere.h"
 #include "models/base/text.h"
+#include "models/sip/content_type.h"
 
 // How each kind of trigger is matched is in TS 29.228 annex F.
 namespace imsreg::scscf {
@@ -35,8 +36,7 @@ bool has_header(const sip::Message& request, const ServicePointTrigger& trigger)
 }
 
 bool has_sdp_line(const sip::Message& request, const ServicePointTrigger& trigger) {
-  const auto type = sip::parse_parameterised(request.value(sip::Header::content_type)).token;
-  if (!iequals(type, "application/sdp")) return false;
+  if (!sip::has_content_type(request, "application/sdp")) return false;
   const Ere name(trigger.subject);
   const Ere content(trigger.content);
   for (std::string_view rest = request.body(); !rest.empty();) {

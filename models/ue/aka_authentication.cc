@@ -5,6 +5,7 @@
 #include <span>
 
 #include "models/ipsec/sec_agree.h"
+#include "models/ipsec/variant_step.h"
 #include "models/ue/flow.h"
 #include "models/ue/headers.h"
 
@@ -47,18 +48,16 @@ void AkaAuthentication::add_security_agreement(sip::Draft& request) {
   const Set* set = sets_.find(carrier_);
   const bool answer = set != nullptr && set->state == SaState::temporary;
   if (answer && !rules.repeat_security_client) {
-    device_.host.report(
-        Step{"variant",
-             {ipsec::kDraftAtUe, "the answer has Security-Verify and no Security-Client"},
-             "repeat_security_client"});
+    device_.host.report(ipsec::variant_step(
+        "repeat_security_client",
+        {ipsec::kDraftAtUe, "the answer has Security-Verify and no Security-Client"}));
   } else {
     request.add(sip::Header::security_client, security_client());
   }
   if (set != nullptr && !answer && !rules.security_verify_in_refresh) {
-    device_.host.report(
-        Step{"variant",
-             {ipsec::kDraftAtPcscf, "a REGISTER on an established set has no Security-Verify"},
-             "security_verify_in_refresh"});
+    device_.host.report(ipsec::variant_step(
+        "security_verify_in_refresh",
+        {ipsec::kDraftAtPcscf, "a REGISTER on an established set has no Security-Verify"}));
     set = nullptr;
   }
   add_sec_agree(request, set != nullptr ? set->security_server.text() : "");

@@ -3,6 +3,7 @@
 
 #include "models/base/text.h"
 #include "models/host/timer_names.h"
+#include "models/sip/content_type.h"
 #include "models/ue/call.h"
 #include "models/ue/conversations.h"
 #include "models/ue/headers.h"
@@ -166,8 +167,7 @@ void Call::refuse(std::uint32_t status, const Cause& cause) {
 // RFC 3261 8.2.3 and 13.3.1.3.
 std::uint32_t Call::objection_to(const sip::Message& invite) {
   if (invite.body().empty() || description_in(invite)) return 0;
-  const auto type = sip::parse_parameterised(invite.value(Header::content_type)).token;
-  return iequals(type, sdp::kContentType) ? 488 : 415;
+  return sip::has_content_type(invite, sdp::kContentType) ? 488 : 415;
 }
 
 sip::Draft Call::refusal(const sip::Request& invite, std::uint32_t status) {

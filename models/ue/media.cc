@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "models/sip/content_type.h"
+
 namespace imsreg::ue {
 namespace {
 
@@ -13,8 +15,8 @@ constexpr std::size_t kMostStreams = 16;
 }  // namespace
 
 std::optional<sdp::Description> description_in(const sip::Message& message) {
-  const auto type = sip::parse_parameterised(message.value(sip::Header::content_type)).token;
-  return iequals(type, sdp::kContentType) ? sdp::Description::parse(message.body()) : std::nullopt;
+  return sip::has_content_type(message, sdp::kContentType) ? sdp::Description::parse(message.body())
+                                                           : std::nullopt;
 }
 
 CallMedia::CallMedia(const Device& device, Random random)

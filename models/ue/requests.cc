@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "models/base/text.h"
+#include "models/sip/privacy.h"
 #include "models/sip/proxy.h"
 #include "models/ue/headers.h"
 
@@ -12,14 +13,10 @@ namespace {
 
 using sip::Header;
 
-// RFC 3323 4.1.1.3.
-constexpr std::string_view kAnonymous = "\"Anonymous\" <sip:anonymous@anonymous.invalid>";
-
 bool asks_for_anonymity(const Order& order) {
   return std::any_of(order.headers.begin(), order.headers.end(), [](const auto& header) {
-    const sip::Params values(header.second);
     return sip::header_named(header.first) == Header::privacy &&
-           (values.has("id") || values.has("user") || values.has("header"));
+           sip::asks_for_anonymity(header.second);
   });
 }
 
@@ -102,7 +99,7 @@ std::string Requests::identity_for(const Order& order) const {
 sip::Dialog Requests::address(const Order& order) const {
   Random random = order.random.fork("names");
   const std::string from =
-      asks_for_anonymity(order) ? std::string(kAnonymous) : cat('<', identity_for(order), '>');
+      asks_for_anonymity(order) ? std::string(sip::kAnonymous) : cat('<', identity_for(order), '>');
   return {.call_id = hex_digits<8>(random.next()),
           .local = cat(from, ";tag=", hex_digits<4>(random.next())),
           .remote = cat('<', order.to, '>'),

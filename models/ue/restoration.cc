@@ -5,16 +5,16 @@
 
 #include "models/base/random.h"
 #include "models/base/text.h"
+#include "models/sip/content_type.h"
 #include "models/sip/values.h"
 
 namespace imsreg::ue {
 namespace {
 
 bool has_restoration_body(const sip::Message& response) {
-  const auto type = sip::parse_parameterised(response.value(sip::Header::content_type)).token;
   const std::string_view body = response.body();
   pugi::xml_document document;
-  if (!iequals(type, "application/3gpp-ims+xml") ||
+  if (!sip::has_content_type(response, "application/3gpp-ims+xml") ||
       !document.load_buffer(body.data(), body.size(), pugi::parse_default, pugi::encoding_utf8)) {
     return false;
   }

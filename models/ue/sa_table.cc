@@ -7,6 +7,7 @@
 #include "models/ipsec/sec_agree.h"
 #include "models/ipsec/send.h"
 #include "models/ipsec/set_list.h"
+#include "models/ipsec/variant_step.h"
 
 namespace imsreg::ue {
 
@@ -91,11 +92,10 @@ void SaTable::on_sip_message(const Set& set) {
       break;
     case ipsec::OldSetAtUe::at_expiry:
       if (std::exchange(old->superseded, true)) break;
-      host_.report(
-          Step{"variant",
-               {ipsec::kVariantAtUe,
-                "the P-CSCF now sends on the new set, but the old one stays until it expires"},
-               "ue_deletes_old_set"});
+      host_.report(ipsec::variant_step(
+          "ue_deletes_old_set",
+          {ipsec::kVariantAtUe,
+           "the P-CSCF now sends on the new set, but the old one stays until it expires"}));
       break;
   }
 }
