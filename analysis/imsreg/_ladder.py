@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from imsreg._run import Node
-from imsreg._story import Arrow, Fold, Note, Row, labels, seconds, tell, title
+from imsreg._story import Arrow, Fold, Note, Row, labels, tell
 from imsreg._terminal import Line, printable
 from imsreg._trace import Event, Trace
+from imsreg._wording import seconds, title
 
 _MAX_EVENTS = 20_000
 _MAX_ROWS = 200

@@ -8,9 +8,9 @@ from typing import Any
 from imsreg._ladder import ladders
 from imsreg._layout import paragraphs, shown, table
 from imsreg._run import Node, Result
-from imsreg._story import explanation, seconds
 from imsreg._summary import LEADING_FIGURES, figures
 from imsreg._terminal import Line, Terminal
+from imsreg._wording import explanation, seconds
 
 _MAX_LADDERS = 3
 _MAX_NODE_ROWS = 20

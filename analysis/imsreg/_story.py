@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 from imsreg._trace import Event
+from imsreg._wording import explanation, headline_of, seconds
 
 _KEEPALIVES = ("stun", "crlf", "natt")
 _CONTROL = ("diameter", "megaco")
@@ -12,18 +13,6 @@ _START_UP = ("CER", "CEA")
 _REDIRECT = 3006
 _SHORT_FLIGHTS = {"ClientHello": "Hello", "ServerHello": "Hello", "ClientKeyExchange": "Key"}
 _FRAGMENT_GAP = 0.01  # Seconds.
-_CSCFS = {"pcscf": "P-CSCF", "icscf": "I-CSCF", "scscf": "S-CSCF"}
-# The words of a step's name that are not written in lower case.
-_SPELLINGS = {
-    **{word: word.upper() for word in ("f", "hss", "mac", "nat", "sa", "sqn", "ue")},
-    **{word: word.upper() for word in ("agw", "clf", "ggsn", "ibcf", "slf")},
-    **{word: word.upper() for word in ("b", "c", "enum", "giba", "h", "ice", "psi", "tls")},
-    "iq": "Iq",
-    "reinvite": "re-INVITE",
-    "cx": "Cx",
-    **_CSCFS,
-    "keepalive": "keep-alive",
-}
 
 
 @dataclass(frozen=True, slots=True)
@@ -115,10 +104,6 @@ def tell(events: Iterable[Event]) -> list[Row]:
     return rows
 
 
-def title(role: str) -> str:
-    return "" if role == "other" else _CSCFS.get(role, role.upper())
-
-
 def labels(arrow: Arrow) -> list[str]:
     """From the fullest to the barest."""
     message = arrow.message
@@ -166,7 +151,7 @@ class _Story:
             case "fault":
                 self._fault(event)
             case _:
-                self._note(event, _headline(event))
+                self._note(event, headline_of(event))
 
     def write_headlines(self) -> None:
         """An identity is named only if its UE turns out to have several."""
@@ -290,15 +275,6 @@ def _subject(event: Event) -> str:
     return str(event.get("status") or event.get("method") or event.get("protocol") or "packet")
 
 
-def explanation(violation: Event) -> str:
-    """Its reason, and the cause behind it if that is known."""
-    text = violation.get("why") or ""
-    if not (cause := violation.get("cause_why")):
-        return text
-    place = ", ".join(filter(None, (violation.get("cause_node"), violation.get("cause_clause"))))
-    return f"{text}. Cause{f' ({place})' if place else ''}: {cause}"
-
-
 def _note(event: Event, headline: str) -> Note:
     why, clause = event.get("why") or "", event.get("clause") or ""
     if event["event"] == "violation":
@@ -317,49 +293,3 @@ def _note(event: Event, headline: str) -> Note:
 
 def _occasion(note: Note) -> tuple[object, ...]:
     return note.t, note.node, note.ue, note.why, note.clause
-
-
-def _headline(event: Event) -> str:
-    state = event.get("state")
-    is_over = state in ("deleted", "unregistered", "failed", "terminated")
-    expires = event.get("expires")
-    until = "" if is_over or expires is None else f" until {seconds(expires)}"
-    match event["event"]:
-        case "sa":
-            use = ", in use," if event.get("in_use") and not is_over else ""
-            return f"SA {event['set']} {state}{use}{until}"
-        case "registration":
-            return "registration failed" if state == "failed" else f"{state}{until}"
-        case "mapping" if state == "created":
-            return f"mapping {event['inside']} to {event['outside']}"
-        case "mapping":
-            return f"mapping of {event['inside']} {state}"
-        case "step":
-            detail = f" ({event['detail']})" if event.get("detail") else ""
-            return (
-                " ".join(_SPELLINGS.get(word, word) for word in event["step"].split("_")) + detail
-            )
-        case "reachability":
-            return str(state)
-        case "violation":
-            since = f" since {seconds(event['since'])}" if "since" in event else ""
-            return f"VIOLATION of {event['invariant']}{since}"
-        case "flow" if event.get("reg_id", 1) > 1:
-            return f"flow {event['reg_id']} {state}"
-        case "call" | "message":
-            return _request_headline(event)
-        case "command":
-            return f"scenario event: {event['do']}"
-        case other:
-            return f"{other} {state}{until}" if state else str(other)
-
-
-def _request_headline(event: Event) -> str:
-    is_incoming = event.get("direction") == "incoming" or event["state"] == "received"
-    remote = f" {'from' if is_incoming else 'to'} {event['remote']}" if event.get("remote") else ""
-    status = f" ({event['status']})" if event.get("status") else ""
-    return f"{event['event']}{remote}: {event['state']}{status}"
-
-
-def seconds(t: float) -> str:
-    return f"{t:.1f}".removesuffix(".0") + " s"

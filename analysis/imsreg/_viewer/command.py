@@ -8,11 +8,12 @@ from typing import Annotated
 import typer
 
 from imsreg._errors import InputError, suggestion
-from imsreg._story import seconds, tell
+from imsreg._story import tell
 from imsreg._terminal import Terminal
 from imsreg._trace import Trace, altered
 from imsreg._values import time_span
 from imsreg._viewer.page import MARK, MAX_EVENTS, PAGE, write_page
+from imsreg._wording import seconds
 
 _PROOFS = ("summary.json", "check.json")
 

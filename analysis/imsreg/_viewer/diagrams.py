@@ -8,8 +8,9 @@ import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from imsreg._story import Arrow, Fold, Note, Row, labels, seconds, title
+from imsreg._story import Arrow, Fold, Note, Row, labels
 from imsreg._terminal import printable
+from imsreg._wording import seconds, title
 
 _NOTE_WIDTH = 48
 _IDLE = 1.0  # Seconds.

@@ -12,9 +12,10 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from imsreg._folder import replacing
-from imsreg._story import Note, Step, labels, steps, title
+from imsreg._story import Note, Step, labels, steps
 from imsreg._trace import Sink, Trace, altered
 from imsreg._viewer.series import latencies, time_series
+from imsreg._wording import title
 
 PAGE = "report.html"
 MARK = b'<meta name="generator" content="imsreg">'
