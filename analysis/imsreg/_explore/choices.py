@@ -55,7 +55,7 @@ def delays(space: Space, message: Message, on_time: Trial, without: Trial) -> li
     due = message.sent if message.arrived is None else message.arrived
     longest = stall = space.max_delay
     for again in without.messages:
-        if again[:5] == message[:5] and again.skip >= message.skip and again.arrived is not None:
+        if again.is_like(message) and again.skip >= message.skip and again.arrived is not None:
             stall = min(stall, again.arrived - due)  # From then on the exchange goes on anyway.
             if again.skip == message.skip:
                 longest = min(longest, stall)  # TCP has repeated it, so later is as lost.
@@ -153,8 +153,8 @@ def _place_of_the_last(schedule: Schedule, trial: Trial) -> _Place | None:
     for fault in schedule:
         place: _Place | None = (fault.at, -1, fault.sender)
         if fault.action != "restart":
-            wanted = fault[1:7]
-            places = ((m.sent, i, "") for i, m in enumerate(trial.messages) if m[:6] == wanted)
+            wanted = fault.identity
+            places = ((m.sent, i, "") for i, m in enumerate(trial.messages) if m.identity == wanted)
             place = next(places, None)
         if place is None or place <= last:
             return None

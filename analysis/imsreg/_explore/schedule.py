@@ -39,6 +39,10 @@ class Message(NamedTuple):
     def identity(self) -> Identity:
         return Identity._make(self[:6])
 
+    def is_like(self, other: "Message") -> bool:
+        """Whether their identities differ in `skip` at most."""
+        return self[:5] == other[:5]
+
 
 class Moment(NamedTuple):
     t: int
