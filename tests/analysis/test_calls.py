@@ -11,6 +11,7 @@ import pytest
 import imsreg
 from tests.analysis.test_mayhem import mayhem
 from tests.judges.sip_text import header
+from tests.support.events import event
 from tests.support.runs import ROOT
 
 CALL = {"at": 10, "do": "call", "node": "alice", "to": "bob"}
@@ -23,10 +24,6 @@ SHARED = {"subscription": {"identities": [{"uri": "sip:desk@ims.example.org", "s
 def scenario(*events, alice=None, bob=None, **keys):
     ues = [{"name": "alice", **(alice or {})}, {"name": "bob", **(bob or {})}]
     return {"duration": 30, "fabric": "fast", "ues": ues, "events": list(events), **keys}
-
-
-def event(at, do, node="alice", **keys):
-    return {"at": at, "do": do, "node": node, **keys}
 
 
 def drop(sender, receiver, method, status=None, **keys):

@@ -5,6 +5,7 @@ import json
 import pytest
 
 import imsreg
+from tests.support.events import event
 from tests.support.runs import ROOT
 
 ALICE = {"name": "alice", "subscribe": False}
@@ -19,10 +20,6 @@ def summary_of(duration, ue=(), **keys):
 
 def times(summary, invariant):
     return [each["t"] for each in summary["first_violations"] if each["invariant"] == invariant]
-
-
-def event(at, do, node="alice"):
-    return {"at": at, "do": do, "node": node}
 
 
 def edit(sender, receiver, match, header, value, **more):

@@ -6,7 +6,8 @@ import subprocess
 
 import pytest
 
-from tests.analysis.test_pcscf_dialogs import edit, event, scenario, steps, texts
+from tests.analysis.test_pcscf_dialogs import edit, scenario, steps, texts
+from tests.support.events import event
 
 GATEWAY = "241.0.5.1"
 BEHIND_NAT = {"nat": "home"}

@@ -3,13 +3,10 @@
 import pytest
 
 from tests.judges.sip_text import header, mechanisms
+from tests.support.events import event
 
 DOMAIN = "ims.example.org"
 MECHANISMS = ["aka", "digest", "digest-tls", "giba", "nass"]
-
-
-def event(at, do, node="alice", **more):
-    return {"at": at, "do": do, "node": node, **more}
 
 
 def edit(sender, match, **fields):

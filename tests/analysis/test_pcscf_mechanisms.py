@@ -4,6 +4,8 @@ import re
 
 import pytest
 
+from tests.support.events import event
+
 ALL = ["aka", "digest", "digest-tls", "giba", "nass"]
 ACCESS = {"digest": "fixed", "digest-tls": "fixed", "giba": "cellular", "nass": "nass"}
 WITHOUT_SAS = list(ACCESS)
@@ -12,10 +14,6 @@ CREDENTIALS = 'Digest username="alice@ims.example.org", realm="ims.example.org",
 
 def alice(security, **more):
     return {"name": "alice", "security": [security], "access": ACCESS[security], **more}
-
-
-def at(t, action, node="alice"):
-    return {"at": t, "do": action, "node": node}
 
 
 def edit(sender, method="REGISTER", **what):
@@ -102,7 +100,7 @@ def test_a_registration_from_beginning_to_end(simulate, fabric, security, more):
             "fabric": fabric,
             "ues": [alice(security, **more)],
             "nats": [{"name": "home"}],
-            "events": [at(3 + 2 * i, action) for i, action in enumerate(actions)],
+            "events": [event(3 + 2 * i, action) for i, action in enumerate(actions)],
         }
     )
     assert len(times(run, "ping_answered")) == len(times(run, "probe_answered")) == 2
@@ -124,7 +122,7 @@ def test_an_association_outlives_its_registration_by_30_s(simulate, security):
             "timers": {"reg_await_auth": 60},
             "ues": [alice(security, subscribe=False)],
             "scscfs": [{"name": "scscf", "max_expires": 60}],
-            "events": [at(5, "down")],
+            "events": [event(5, "down")],
         }
     )
     [made] = times(run, "association_made")
@@ -139,7 +137,7 @@ def test_a_restart_that_the_ue_cannot_see(simulate, security):
         {
             "duration": 50,
             "ues": [alice(security, subscribe=False)],
-            "events": [at(10, "restart", "pcscf"), at(12, "ping"), at(40, "reregister")],
+            "events": [event(10, "restart", "pcscf"), event(12, "ping"), event(40, "reregister")],
         }
     )
     assert run.events("drop", node="pcscf", reason="unprotected", method="OPTIONS")
@@ -153,7 +151,7 @@ def test_a_restart_that_the_ue_cannot_see(simulate, security):
 
 def test_a_lost_tls_connection_ends_the_flow(simulate):
     run = simulate(
-        {"duration": 15, "ues": [alice("digest-tls")], "events": [at(10, "restart", "alice")]}
+        {"duration": 15, "ues": [alice("digest-tls")], "events": [event(10, "restart", "alice")]}
     )
     assert len(times(run, "association_made")) == 2
     assert len(times(run, "association_ended")) == 1
@@ -182,7 +180,7 @@ def test_a_tls_session_serves_one_private_identity(simulate):
         {
             "duration": 6,
             "ues": [alice("digest-tls")],
-            "events": [at(5, "reregister")],
+            "events": [event(5, "reregister")],
             "faults": [edit("alice", after=5, times=1, set=other)],
         }
     )
@@ -222,7 +220,7 @@ def test_an_address_without_a_line_is_refused(simulate):
 
 @pytest.mark.parametrize("node", ["clf", "pcscf"])
 def test_the_line_is_found_again_after_a_restart(simulate, node):
-    events = [at(5, "restart", node), at(7, "reregister")]
+    events = [event(5, "restart", node), event(7, "reregister")]
     run = simulate({"duration": 9, "ues": [alice("nass")], "events": events})
     assert len(times(run, "line_found")) == 2
 
@@ -234,7 +232,7 @@ def test_keep_alives_satisfy_the_flow_timer(simulate, security):
         "ues": [alice(security, nat="home", subscribe=False)],
         "nats": [{"name": "home"}],
         "pcscfs": [{"name": "pcscf", "flow_timer": 20}],
-        "events": [at(60, "power_off")],
+        "events": [event(60, "power_off")],
     }
     run = simulate(scenario)
     last = run.events("recv", node="pcscf", peer="alice")[-1]["t"]
@@ -262,7 +260,7 @@ def test_tls_without_a_security_agreement(simulate):
     scenario = {
         "duration": 2,
         "ues": [alice("digest-tls")],
-        "events": [at(1.04, "restart", "pcscf")],
+        "events": [event(1.04, "restart", "pcscf")],
     }
     run = simulate({**scenario, "faults": [bare]})
     assert marks(run) == ["", "tls-pending"]
@@ -279,7 +277,7 @@ def test_an_address_alone_cannot_tell_neighbours_apart(simulate):
             "ues": [alice("digest", **shared), alice("digest", name="bob", start=2, **shared)],
             "nats": [{"name": "home", "ues_per_device": 2}],
             "pcscfs": [{"name": "pcscf", "nat_traversal": False}],
-            "events": [at(3, "ping")],
+            "events": [event(3, "ping")],
         }
     )
     assert times(run, "association_ended", ue="alice") == times(run, "association_made", ue="bob")
@@ -293,7 +291,7 @@ def test_a_new_port_at_the_nat_moves_the_association(simulate):
             "duration": 12,
             "ues": [alice("digest", nat="home", keepalive={"method": "none"})],
             "nats": [{"name": "home"}],
-            "events": [at(5, "restart", "home"), at(7, "reregister"), at(10, "probe")],
+            "events": [event(5, "restart", "home"), event(7, "reregister"), event(10, "probe")],
         }
     )
     first, second = (line["detail"] for line in run.events("step", step="association_made"))

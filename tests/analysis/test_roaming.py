@@ -7,6 +7,7 @@ import re
 import pytest
 
 import imsreg
+from tests.support.events import event
 
 VISITED = "visited.example"
 EXIT = {"name": "exit", "network": VISITED}
@@ -19,10 +20,6 @@ TWO_HSSS = [{"name": "east"}, {"name": "west"}]
 def roaming(**keys):
     pcscfs = [{"name": "pcscf", "network": VISITED}]
     return {"duration": "10s", "fabric": "fast", "ues": [ALICE], "pcscfs": pcscfs} | keys
-
-
-def event(at, do, node, **keys):
-    return {"at": at, "do": do, "node": node} | keys
 
 
 def texts(run, kind, **wanted):

@@ -5,6 +5,7 @@ import re
 import pytest
 
 import imsreg
+from tests.support.events import event
 
 DOMAIN = "ims.example.org"
 BOB = f"sip:bob@{DOMAIN}"
@@ -23,10 +24,6 @@ def device(name, **keys):
 
 def scenario(ues, *events, duration=12, **keys):
     return {"duration": duration, "fabric": "fast", "ues": ues, "events": list(events), **keys}
-
-
-def at(time, do, node="alice", **keys):
-    return {"at": time, "do": do, "node": node, **keys}
 
 
 def sent(run, node, method, **wanted):
@@ -61,9 +58,9 @@ def test_triggers_select_requests(simulate):
     run = simulate(
         scenario(
             [ue("alice", criteria=[{"server": k, **v} for k, v in criteria.items()]), ue("bob")],
-            at(3, "call", to="bob"),
-            at(5, "message", to="bob", headers={"Subject": "urgent"}),
-            at(6, "message", to="tel:+4412345", headers={"Subject": "not urgent"}),
+            event(3, "call", to="bob"),
+            event(5, "message", to="bob", headers={"Subject": "urgent"}),
+            event(6, "message", to="tel:+4412345", headers={"Subject": "not urgent"}),
             application_servers=[{"name": name} for name in criteria],
         )
     )
@@ -88,7 +85,7 @@ def test_only_a_servers_failure_is_handled_by_default(simulate, status, handling
     run = simulate(
         scenario(
             [ue("alice", criteria=[first, {"server": "next"}]), ue("bob")],
-            at(3, "call", to="bob"),
+            event(3, "call", to="bob"),
             application_servers=[
                 {"name": "app", "mode": "refuse", "status": status},
                 {"name": "next"},
@@ -104,7 +101,7 @@ def test_a_slow_callee_is_not_the_servers_failure_and_a_late_server_delivers_not
         return simulate(
             scenario(
                 [ue("alice", criteria=[{"server": "app"}]), ue("bob")],
-                at(3, "message", to="bob"),
+                event(3, "message", to="bob"),
                 application_servers=[{"name": "app"}],
                 faults=[{"do": "delay", "by": 5, "match": {"method": "MESSAGE"}, **fault}],
             )
@@ -130,7 +127,7 @@ def test_a_server_diverts_a_call_and_a_loop_ends(simulate):
                     ue("carol"),
                     ue("dan", criteria=[back]),
                 ],
-                at(3, "call", to="bob", duration=1),
+                event(3, "call", to="bob", duration=1),
                 application_servers=[
                     {"name": "app", "forward_to": f"sip:{target}@{DOMAIN}"},
                     {"name": "back", "forward_to": BOB},
@@ -146,14 +143,16 @@ def test_a_server_diverts_a_call_and_a_loop_ends(simulate):
 
 def test_a_groups_numbers_are_in_enum_unless_a_table_is_given(simulate):
     phones = ue("phones", f"sip:{{name}}@{DOMAIN}", "tel:+1555{n}", count=12)
-    base = scenario([ue("alice"), phones], at(3, "message", to="tel:+155512"), record={"ues": 13})
+    base = scenario(
+        [ue("alice"), phones], event(3, "message", to="tel:+155512"), record={"ues": 13}
+    )
     assert [x["node"] for x in simulate(base).events("message", state="received")] == ["phones-12"]
     assert outcomes(simulate({**base, "enum": []}), "MESSAGE") == [404]
 
 
 def test_a_number_in_a_set_of_its_own_leads_to_the_users_first_sip_uri(simulate):
     bob = ue("bob", identities=[BOB, "tel:+15550123"])
-    run = simulate(scenario([ue("alice"), bob], at(3, "message", to="tel:+15550123")))
+    run = simulate(scenario([ue("alice"), bob], event(3, "message", to="tel:+15550123")))
     assert outcomes(run, "MESSAGE") == [200]
 
 
@@ -162,9 +161,9 @@ def test_barred_identities_neither_send_nor_receive(simulate):
     run = simulate(
         scenario(
             [ue("alice", f"sip:alice@{DOMAIN}", {"uri": secret, "barred": True}), ue("bob")],
-            at(3, "message", to="bob", headers={"Remote-Party-ID": f"<{secret}>"}),
-            at(4, "message", "bob", to=secret),
-            at(5, "message", to="bob", identity=f"sip:stranger@{DOMAIN}"),
+            event(3, "message", to="bob", headers={"Remote-Party-ID": f"<{secret}>"}),
+            event(4, "message", "bob", to=secret),
+            event(5, "message", to="bob", identity=f"sip:stranger@{DOMAIN}"),
         )
     )
     assert outcomes(run, "MESSAGE") == [403, 200]
@@ -174,7 +173,7 @@ def test_barred_identities_neither_send_nor_receive(simulate):
 
 
 def test_one_icid_goes_from_end_to_end_and_a_term_ioi_comes_back(simulate):
-    run = simulate(scenario([ue("alice"), ue("bob")], at(3, "call", to="bob")))
+    run = simulate(scenario([ue("alice"), ue("bob")], event(3, "call", to="bob")))
     (first,) = field(sent(run, "pcscf", "INVITE", peer="scscf")[0], "P-Charging-Vector")
     icid = first.split(";")[0]
     onward, inward = (field(line, "P-Charging-Vector") for line in sent(run, "scscf", "INVITE"))
@@ -184,7 +183,7 @@ def test_one_icid_goes_from_end_to_end_and_a_term_ioi_comes_back(simulate):
 
 
 def test_a_request_for_another_domain_leaves_by_the_border(simulate):
-    base = scenario([ue("alice")], at(3, "message", to="sip:zed@elsewhere.example"))
+    base = scenario([ue("alice")], event(3, "message", to="sip:zed@elsewhere.example"))
     assert outcomes(simulate(base), "MESSAGE") == [404]
     run = simulate({**base, "ibcfs": [{"name": "border"}]})
     (request,) = sent(run, "scscf", "MESSAGE")
@@ -198,7 +197,7 @@ def test_from_stays_where_the_operator_has_no_such_policy(simulate):
     run = simulate(
         scenario(
             [ue("alice"), ue("bob")],
-            at(3, "message", to="bob"),
+            event(3, "message", to="bob"),
             faults=[ask],
             scscfs=[{"name": "scscf", "anonymise_from": False}],
         )
@@ -213,10 +212,10 @@ def test_a_release_follows_the_refreshed_dialog(simulate):
     run = simulate(
         scenario(
             [ue("alice"), ue("bob")],
-            at(3, "call", to="bob"),
-            at(5, "reinvite"),
-            at(6, "reinvite", "bob"),
-            at(8, "network_release"),
+            event(3, "call", to="bob"),
+            event(5, "reinvite"),
+            event(6, "reinvite", "bob"),
+            event(8, "network_release"),
             faults=[
                 {"do": "edit", "from": "alice", "after": 6, "set": {"Contact": f"<{moved}>"}},
             ],
@@ -237,8 +236,8 @@ def test_a_ringing_call_is_released_by_cancel(simulate):
         run = simulate(
             scenario(
                 [ue("alice"), ue("bob", calls={"answer_after": None})],
-                at(3, "call", to="bob"),
-                at(5, "network_release", name),
+                event(3, "call", to="bob"),
+                event(5, "network_release", name),
             )
         )
         assert len(run.events("recv", node="bob", method="CANCEL")) == 1
@@ -249,11 +248,11 @@ def test_a_call_whose_ends_vanish_is_not_kept(simulate):
     run = simulate(
         scenario(
             [ue("alice"), ue("bob")],
-            at(3, "call", to="bob"),
-            at(20, "reinvite"),
-            at(25, "power_off"),
-            at(25, "power_off", "bob"),
-            at(90, "network_release"),
+            event(3, "call", to="bob"),
+            event(20, "reinvite"),
+            event(25, "power_off"),
+            event(25, "power_off", "bob"),
+            event(90, "network_release"),
             duration=100,
             scscfs=[{"name": "scscf", "max_dialog_duration": 30}],
         )
@@ -265,8 +264,8 @@ def test_a_call_whose_ends_vanish_is_not_kept(simulate):
 
 def test_a_call_can_be_ended_but_not_changed_after_a_restart(simulate):
     for action, method, outcome in ("hang_up", "BYE", 200), ("reinvite", "INVITE", 481):
-        events = at(3, "call", to="bob"), at(5, "restart", "scscf"), at(6, action)
-        run = simulate(scenario([ue("alice"), ue("bob")], *events, at(8, "call", to="bob")))
+        events = event(3, "call", to="bob"), event(5, "restart", "scscf"), event(6, action)
+        run = simulate(scenario([ue("alice"), ue("bob")], *events, event(8, "call", to="bob")))
         assert outcomes(run, method)[method == "INVITE"] == outcome
         assert outcomes(run, "INVITE")[-1] == 403
 
@@ -284,7 +283,7 @@ def test_request_disposition_goes_before_policy(simulate, policy, disposition, t
     run = simulate(
         scenario(
             [ue("alice"), device("bob", count=2, calls={"status": 486, "answer_after": 2})],
-            at(3, "call", to=BOB, headers={"Request-Disposition": disposition}),
+            event(3, "call", to=BOB, headers={"Request-Disposition": disposition}),
             scscfs=[{"name": "scscf", "forking": policy}],
         )
     )
@@ -297,7 +296,7 @@ def test_no_fork_takes_the_highest_q_and_a_6xx_ends_a_search(simulate):
     def run_with(status, **headers):
         high = device("high", q=0.9, calls={"status": status})
         ues = [ue("alice"), high, device("low", q=0.25, start=2)]
-        return simulate(scenario(ues, at(3, "call", to=BOB, headers=headers)))
+        return simulate(scenario(ues, event(3, "call", to=BOB, headers=headers)))
 
     assert list(offered(run_with(486))) == ["high", "low"]
     assert list(offered(run_with(603))) == ["high"]
@@ -308,9 +307,9 @@ def test_sharers_meet_at_one_scscf_and_hss(simulate):
     run = simulate(
         scenario(
             [ue("alice"), *(device(f"d{n}", start=n) for n in range(1, 7))],
-            at(8, "message", to=BOB),
-            at(9, "message", to=f"sip:news@{DOMAIN}"),
-            at(10, "message", to=f"sip:nobody@{DOMAIN}"),
+            event(8, "message", to=BOB),
+            event(9, "message", to=f"sip:news@{DOMAIN}"),
+            event(10, "message", to=f"sip:nobody@{DOMAIN}"),
             scscfs=[{"name": "scscf", "count": 4}],
             icscfs=[{"name": "icscf", "spread": True}],
             hss=[{"name": "hss1"}, {"name": "hss2"}, {"name": "hss3"}],
@@ -329,9 +328,9 @@ def test_a_wildcarded_identity_sends_and_receives(simulate):
     run = simulate(
         scenario(
             [ue("alice"), ue("pbx", f"sip:pbx@{DOMAIN}", f"sip:desk-!7.*!@{DOMAIN}")],
-            at(3, "message", to=desk),
-            at(4, "message", to=f"sip:desk-x@{DOMAIN}"),
-            at(5, "message", "pbx", to="alice", identity=desk),
+            event(3, "message", to=desk),
+            event(4, "message", to=f"sip:desk-x@{DOMAIN}"),
+            event(5, "message", "pbx", to="alice", identity=desk),
         )
     )
     assert outcomes(run, "MESSAGE") == [200, 404]
@@ -343,9 +342,9 @@ def test_a_silent_icscf_is_passed_over_once(simulate):
     run = simulate(
         scenario(
             [ue("alice"), ue("bob")],
-            at(2, "down", "icscf-1"),
-            at(3, "message", to="bob"),
-            at(9, "message", to="bob"),
+            event(2, "down", "icscf-1"),
+            event(3, "message", to="bob"),
+            event(9, "message", to="bob"),
             icscfs=[{"name": "icscf", "count": 2}],
         )
     )
@@ -357,9 +356,9 @@ def test_a_server_hears_of_each_refresh_and_of_the_last_sharers_end(simulate):
     run = simulate(
         scenario(
             [device("one", criteria=criteria), device("two", criteria=criteria, start=2)],
-            at(4, "reregister", "one"),
-            at(6, "deregister", "one"),
-            at(8, "deregister", "two"),
+            event(4, "reregister", "one"),
+            event(6, "deregister", "one"),
+            event(8, "deregister", "two"),
             application_servers=[{"name": "app"}],
         )
     )
@@ -379,7 +378,7 @@ def test_a_failed_third_party_register_is_handled_by_default(simulate, handling,
                     subscribe=True,
                 )
             ],
-            at(0, "down", "app"),
+            event(0, "down", "app"),
             application_servers=[{"name": "app"}],
         )
     )
@@ -389,11 +388,11 @@ def test_a_failed_third_party_register_is_handled_by_default(simulate, handling,
 def test_a_server_that_answers_takes_a_reinvite_and_gives_up_without_an_ack(simulate):
     base = scenario(
         [ue("alice")],
-        at(3, "call", to=f"sip:radio@{DOMAIN}", offer=False),
+        event(3, "call", to=f"sip:radio@{DOMAIN}", offer=False),
         duration=40,
         application_servers=[{"name": "app", "psis": [f"sip:radio@{DOMAIN}"]}],
     )
-    changed = simulate({**base, "events": [*base["events"], at(5, "reinvite", media="add")]})
+    changed = simulate({**base, "events": [*base["events"], event(5, "reinvite", media="add")]})
     assert "m=video" in sent(changed, "app", "INVITE", status=200)[-1]["text"]
     assert sent(changed, "app", "BYE") == []
     lost = simulate({**base, "faults": [{"do": "drop", "match": {"method": "ACK"}}]})
@@ -402,7 +401,7 @@ def test_a_server_that_answers_takes_a_reinvite_and_gives_up_without_an_ack(simu
 
 def test_requests_wait_for_a_worker(simulate):
     def delay(**keys):
-        run = simulate(scenario([ue("alice"), ue("bob")], at(3, "message", to="bob"), **keys))
+        run = simulate(scenario([ue("alice"), ue("bob")], event(3, "message", to="bob"), **keys))
         return run.events("message", state="received")[0]["t"]
 
     scscf = {"name": "scscf", "capacity": {"service_time_for": {"MESSAGE": "100ms"}}}
