@@ -7,23 +7,8 @@
 namespace imsreg::clf {
 
 Clf::Clf(Host& host, const Config& config, net::Address address, Lines lines)
-    : host_(host),
-      local_{config.host_name, config.domain, address, {}, diameter::kE2},
+    : Responder(host, {config.host_name, config.domain, address, {}, diameter::kE2}),
       lines_(std::move(lines)) {}
-
-void Clf::on_stream_open(StreamId stream, const net::Endpoint& remote) {
-  const auto serve = [this](diameter::Peer& peer, const diameter::Message& request) {
-    return on_request(peer, request);
-  };
-  peers_.try_emplace(stream, host_, local_, serve).first->second.accept(stream, remote.address);
-}
-
-void Clf::on_stream_data(StreamId stream, ByteView data) {
-  const auto found = peers_.find(stream);
-  if (found == peers_.end()) return;
-  found->second.on_stream_data(stream, data);
-  if (found->second.is_closed()) peers_.erase(found);
-}
 
 bool Clf::on_request(diameter::Peer& peer, const diameter::Message& request) {
   if (request.header.command != diameter::Udr::kCommand) return false;

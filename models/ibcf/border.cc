@@ -21,12 +21,6 @@ constexpr std::array kOfTrustDomain{Header::p_access_network_info, Header::p_ass
                                     Header::p_served_user};
 constexpr std::array kIdentity{Header::p_asserted_identity};
 
-bool asks_for_privacy(const sip::Message& message) {
-  const auto values = sip::split(message.value(Header::privacy), ';');
-  return std::any_of(values.begin(), values.end(),
-                     [](std::string_view value) { return iequals(value, "id"); });
-}
-
 }  // namespace
 
 void Border::let_in(const sip::Message& original, sip::Draft& copy, const Neighbour& sender) const {
@@ -52,7 +46,7 @@ void Border::let_out(const sip::Message& original, sip::Draft& copy, const Neigh
   screen(original, copy, kOfOneNetwork, kStaysInNetwork);
   if (!is_trusted(config_, receiver)) {
     screen(original, copy, kOfTrustDomain, {"5.10.2", "the next hop is outside the trust domain"});
-    if (asks_for_privacy(original)) {
+    if (sip::withholds_identity(original)) {
       screen(original, copy, kIdentity,
              {"RFC 3325 7", "the user wants privacy, and the next hop is not trusted to keep it"});
     }

@@ -109,7 +109,8 @@ def test_a_register_from_an_untrusted_network_gets_403(simulate):
     assert run.events("recv", node="icscf", protocol="sip") == []
 
 
-def test_an_exit_point_screens_an_untrusted_network_both_ways(simulate):
+@pytest.mark.parametrize("privacy", ["id", "user;id", "user, id"])
+def test_an_exit_point_screens_an_untrusted_network_both_ways(simulate, privacy):
     forged = {"P-Asserted-Identity": "<sip:mallory@ims.example.org>", "P-Served-User": "<sip:a@b>"}
     run = simulate(
         roaming(
@@ -121,7 +122,13 @@ def test_an_exit_point_screens_an_untrusted_network_both_ways(simulate):
             ],
             faults=[
                 {"do": "edit", "from": "scscf", "match": {"method": "OPTIONS"}, "set": forged},
-                {"do": "edit", "from": "pcscf", "to": "exit", "after": 5, "set": {"Privacy": "id"}},
+                {
+                    "do": "edit",
+                    "from": "pcscf",
+                    "to": "exit",
+                    "after": 5,
+                    "set": {"Privacy": privacy},
+                },
             ],
         )
     )
