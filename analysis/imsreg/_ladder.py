@@ -13,7 +13,7 @@ from imsreg._trace import Event, Trace
 from imsreg._wording import seconds, title
 
 _MAX_EVENTS = 20_000
-_MAX_ROWS = 200
+_MAX_ROWS = 200  # For each UE.
 _MAX_WIDTH = 132
 _MIN_GAP = 7
 _GOOD_GAP = 13  # Room for the longest method, with a space on each side.
@@ -56,9 +56,8 @@ def ladders(trace: Path, nodes: Sequence[Node], width: int, unicode: bool) -> It
     for ue in ues:
         columns = [ue, *(node for node in nodes if _serves(node, ue))]
         rows = tell(_concerning(events, ue["name"], columns))
-        limit = _MAX_ROWS // len(ues)
-        end = rows[limit].t if len(rows) > limit else reader.cut_at
-        drawn += (rows := rows[:limit])
+        end = rows[_MAX_ROWS].t if len(rows) > _MAX_ROWS else reader.cut_at
+        drawn += (rows := rows[:_MAX_ROWS])
         yield from _Ladder(columns, rows, min(width, _MAX_WIDTH), glyphs).lines()
         if end is not None:
             yield [(f"The ladder is cut at {seconds(end)}. The rest is in {trace}", "yellow")]
@@ -213,14 +212,20 @@ class _Ladder:
             if self._has_nat:
                 canvas.put(self._middle, glyphs.translated, "bold")
             remarks = [arrow.protection] * bool(arrow.protection) + ["late"] * arrow.late
-            _write(canvas, range(low, self._middle), names, bold)
+            half = range(low, self._middle)
+            overflows = not (self._has_nat or remarks or _fits(names[0], half))
+            written = _write(canvas, range(low, high + 1) if overflows else half, names, bold)
             if remarks:
                 choices = [", ".join(remarks), remarks[0]]
-                _write(canvas, range(self._middle + 1, high + 1), choices, style)
+                written = _write(canvas, range(self._middle + 1, high + 1), choices, style)
         else:
             late = [f"{label}, late" for label in names] * arrow.late
-            _write(canvas, range(low, high + 1), late + names, bold)
+            written = _write(canvas, range(low, high + 1), late + names, bold)
         yield canvas.line()
+        if arrow.late and not arrow.loss and not written.endswith("late"):
+            text = f"{names[0]} arrives late"
+            note = Note(arrow.t, message.receiver, arrow.ue, "fault", [arrow.line], text)
+            yield from self._note(note, self._canvas())
         if arrow.loss:
             yield from self._note(arrow.loss, self._canvas(), tip)
 
@@ -271,12 +276,17 @@ def _nodes_in(rows: Iterable[Row]) -> set[str]:
     return names
 
 
-def _write(canvas: _Canvas, stretch: range, choices: Sequence[str], style: str) -> None:
-    """Centres the first choice that fits with a space on each side, or what fits of the last."""
-    text = next((c for c in choices if len(c) + 2 <= len(stretch)), choices[-1][: len(stretch)])
-    if len(text) + 2 <= len(stretch):
-        text = f" {text} "
-    canvas.put(stretch.start + (len(stretch) - len(text)) // 2, text, style)
+def _fits(text: str, stretch: range) -> bool:
+    """With a space on each side."""
+    return len(text) + 2 <= len(stretch)
+
+
+def _write(canvas: _Canvas, stretch: range, choices: Sequence[str], style: str) -> str:
+    """Centres the first choice that fits, or what fits of the last, and gives it."""
+    text = next((c for c in choices if _fits(c, stretch)), choices[-1][: len(stretch)])
+    padded = f" {text} " if _fits(text, stretch) else text
+    canvas.put(stretch.start + (len(stretch) - len(padded)) // 2, padded, style)
+    return text
 
 
 def _wrap(words: Sequence[tuple[str, str]], width: int) -> list[list[tuple[str, str]]]:

@@ -111,7 +111,11 @@ def labels(arrow: Arrow) -> list[str]:
     if message.status:
         status = str(message.status)
         names = [f"{status} {arrow.phrase}", status] if arrow.phrase else [status]
-        return names if method in ("REGISTER", "") else [f"{names[0]} ({method})", *names]
+        if method in ("REGISTER", ""):
+            return names
+        # A 200 may answer anything, so its method says more than its phrase.
+        terse = [f"{status} ({method})"] * (message.status == 200)
+        return [f"{names[0]} ({method})", *terse, *names]
     if message.protocol == "stun":
         answer = {"BindingSuccess": "reply", "BindingError": "error"}.get(method)
         return [f"STUN {answer}", answer] if answer else ["STUN"]

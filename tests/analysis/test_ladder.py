@@ -170,3 +170,22 @@ def test_a_long_ladder_is_cut_with_a_notice(draw, changes):
     lines = draw({**BEHIND_NAT, **changes})
     assert sum(line.startswith("The ladder is cut at") for line in lines) == 1
     assert len(lines) < 500
+
+
+def test_a_late_message_is_called_so_however_short_its_arrow(draw):
+    fault = {"do": "delay", "by": "3s", "from": "scscf", "to": "icscf", "times": 1}
+    lines = draw({**SIMPLE, "faults": [fault]}, width=70)
+    assert sum("late" in line.split() for line in lines) == 1
+
+
+def test_a_long_label_takes_the_whole_of_a_bare_access_link(draw):
+    lines = draw({**SIMPLE, "ues": [{"name": "alice", "security": ["digest-tls"]}]}, width=100)
+    assert ("UE", "TLS ClientKeyExchange", "P-CSCF") in arrows(lines)
+
+
+def test_three_ues_each_get_their_whole_call_and_each_200_its_method(draw):
+    call = {"do": "call", "node": "a", "to": "b", "cancel_after": "0.5s"}
+    ues = [{"name": name} for name in "abc"]
+    lines = draw({"duration": "9s", "ues": ues, "events": [{"at": "5s", **call}]}, width=100)
+    assert not any("is cut" in line for line in lines)
+    assert ("UE", "200 (CANCEL) SA 1", "P-CSCF") in arrows(lines)
