@@ -6,7 +6,7 @@ from typing import Any
 
 from imsreg._design import PlotRequest
 from imsreg._layout import paragraphs, shown, table
-from imsreg._statistics import Estimate, estimate, grouped, telling_apart
+from imsreg._statistics import Estimate, Row, estimate, grouped, telling_apart
 from imsreg._summary import LEADING_FIGURES, MAIN_FIGURES
 from imsreg._sweep_result import SweepResult
 from imsreg._terminal import Line, Terminal
@@ -14,6 +14,8 @@ from imsreg._values import LABEL, describe
 
 _MAX_ROWS = 40
 _MAX_PROBLEMS = 10
+# If a scenario has calls or messages, what became of them is what its sweep asks.
+_OUTCOMES = ("calls.missed_fraction", "requests.delivered_fraction")
 
 
 def report(result: SweepResult, plot: PlotRequest | None, terminal: Terminal) -> Iterator[Line]:
@@ -43,6 +45,11 @@ def report(result: SweepResult, plot: PlotRequest | None, terminal: Terminal) ->
         yield [("The plot is in ", ""), (str(result.folder / "results.png"), "bold")]
 
 
+def _leading(rows: Sequence[Row]) -> list[str]:
+    outcomes = [name for name in _OUTCOMES if any(row.get(name) is not None for row in rows)]
+    return [LEADING_FIGURES[0], *outcomes[:1], *LEADING_FIGURES[1:]]
+
+
 def _runs(result: SweepResult, width: int) -> Iterator[Line]:
     """The runs, and as many as fit of the figures that differ between them."""
     rows, paths = result.rows, list(result.varied)
@@ -50,7 +57,7 @@ def _runs(result: SweepResult, width: int) -> Iterator[Line]:
         paths = telling_apart(rows, paths, [])
     columns = {name: [shown(row[name]) for row in rows] for name in (*paths, "seed", "status")}
     left = len(columns)
-    for name in dict.fromkeys([*LEADING_FIGURES, *result._figures()]):
+    for name in dict.fromkeys([*_leading(rows), *result._figures()]):
         cells = [shown(row.get(name)) for row in rows]
         differs = len(set(cells) - {""}) > 1
         if (differs or name == "registered") and _width(columns | {name: cells}) <= width:
@@ -65,7 +72,7 @@ def _means(result: SweepResult, wanted: Sequence[str], terminal: Terminal) -> It
     if len(points) > _MAX_ROWS:
         return
     columns = {path: [shown(cells[i]) for cells in points] for i, path in enumerate(paths)}
-    for name in dict.fromkeys([*wanted, *LEADING_FIGURES, *MAIN_FIGURES]):
+    for name in dict.fromkeys([*wanted, *_leading(result.rows), *MAIN_FIGURES]):
         if name != "reachable_fraction" and len({row.get(name) for row in result.rows}) == 1:
             continue
         found = (estimate(run.get(name) for run in runs) for runs in points.values())

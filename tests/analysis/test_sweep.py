@@ -331,6 +331,23 @@ def test_the_command_prints_the_runs_or_with_several_seeds_their_means(cli, writ
         assert not gap and total.startswith(f"Runs: {2 * int(seeds)} ok.")
 
 
+def test_a_sweep_with_calls_shows_those_missed_and_finds_their_figure(cli, write):
+    call = {"at": "40s", "do": "call", "node": "bob", "to": "alice", "cancel_after": "2s"}
+    scenario = {
+        "duration": "45s",
+        "ues": [{"name": "alice", "nat": "home"}, {"name": "bob"}],
+        "nats": [{"name": "home", "udp_timeout": "30s"}],
+        "events": [call],
+    }
+    arguments = ["sweep", write(scenario), "--vary", f"{INTERVAL}=20s,90s", "--out", "o"]
+    for seeds in "12":
+        output = cli(*arguments, "--seeds", seeds, "--jobs", "1").stdout
+        header, *rows = map(str.split, output.splitlines()[:3])
+        place = header.index("calls.missed_fraction") - len(header)
+        assert [row[place] for row in rows] == ["0", "1"]
+    assert "choose from calls.missed, " in cli.refuses("plot", "o", "--figure", "missed_calls")
+
+
 def test_listed_points_are_compared_with_the_one_that_is_named():
     def differences(result, against):
         return list(result.intervals("keepalives.sent", against=against)["mean"])
