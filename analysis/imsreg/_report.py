@@ -35,6 +35,14 @@ _GROUP_COLUMNS = {
     "flow_failures": "flow_failures",
     "mA": "radio.mean_current",
 }
+_SIGNALLING_COLUMNS = {
+    "messages at UE": "messages.access",
+    "SIP": "messages.sip",
+    "Diameter": "messages.diameter",
+    "bytes out": "traffic.sent.bytes",
+    "bytes in": "traffic.received.bytes",
+    "to register, s": "registrations.latency.mean",
+}
 _LOAD_COLUMNS = {
     "packets/s": "traffic.received.packets_per_second.mean",
     "peak": "traffic.received.packets_per_second.peak",
@@ -111,6 +119,7 @@ def _tables(summary: Mapping[str, Any]) -> Iterator[Line]:
     )
     if len(groups := _with_role(summary, "ue")) > 1:
         yield from _node_table(groups, "group", _GROUP_COLUMNS)
+        yield from _node_table(groups, "group", _SIGNALLING_COLUMNS)
 
 
 def _with_role(summary: Mapping[str, Any], role: str) -> list[tuple[str, Any]]:
@@ -156,7 +165,7 @@ def _headlines(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         yield "Requests", counts("requests")
     if summary["calls"]["attempted"]:
         delay = summary["calls"]["setup_delay"]["mean"]
-        yield "Calls", counts("calls") + (f", set up in {seconds(delay)}" if delay else "")
+        yield "Calls", counts("calls") + (f", set up in {1000 * delay:,.0f} ms" if delay else "")
     if summary["keepalives"]["sent"]:
         yield "Keep-alives", counts("keepalives")
     if drops := [f"{count:,} {reason}" for reason, count in summary["drops"].items() if count]:

@@ -55,6 +55,20 @@ def test_a_large_run_shows_a_table_alone(cli, write):
     assert "P-CSCF" not in output
 
 
+def test_the_five_mechanisms_are_printed_side_by_side(cli):
+    output = cli("run", Path(__file__).parents[2] / "scenarios/five-mechanisms.json").stdout
+    currents, signalling = (
+        {name: cells for name, *cells in map(str.split, part.splitlines()[1:])}
+        for part in output.split("\n\n")
+        if part.startswith("group")
+    )
+    # Two messages for each round trip, and six SIP hops for each of REGISTER's.
+    assert signalling["giba"][:2] == ["2", "6"] and signalling["digest-tls"][:2] == ["8", "12"]
+    # The radio's tail outweighs any handshake, so no UE may gain by starting late.
+    milliamperes = [float(cells[-1]) for cells in currents.values()]
+    assert max(milliamperes) < 1.03 * min(milliamperes)
+
+
 def test_a_failed_expectation_exits_1_and_keeps_the_files(cli, write, tmp_path):
     output = cli("run", write(FAILING), "--out", "o", status=1).stdout
     assert f"Failed: {imsreg.run(FAILING).failures[0].splitlines()[0]}" in output

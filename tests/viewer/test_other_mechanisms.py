@@ -57,3 +57,12 @@ def test_a_restart_takes_sessions_associations_and_dialogs_away(viewer, call):
     assert held("bob", link(call, "recv", node="bob", method="ACK")) == ["association", "dialog"]
     assert held("alice", "t=7.01") == held("bob", "t=8") == []
     assert viewer.count("[data-node=hss] .bearer") == 1
+
+
+def test_the_summary_counts_calls_and_compares_groups(viewer, call):
+    viewer.open(call.folder)
+    viewer.press("s")
+    assert "1calls, 1 answered, 0 missed" in viewer.texts(".tiles .card")
+    assert viewer.texts(".groups td:first-child") == ["alice", "bob"]
+    counts = [str(call.summary["nodes"][ue]["messages"]["access"]) for ue in ("alice", "bob")]
+    assert viewer.texts(".groups td:nth-child(3)") == counts

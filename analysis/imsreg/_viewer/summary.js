@@ -14,6 +14,16 @@ const MECHANISMS = new Map(
   }),
 );
 const MAX_LISTED = 500;
+const MAX_GROUPS = 20;
+const GROUP_HEADINGS = [
+  "Group",
+  "Registered",
+  "Messages at the UE",
+  "SIP, all hops",
+  "Diameter",
+  "Bytes at the UE",
+  "Mean time to register",
+];
 const PROBLEM_TITLES = {
   Failed: "Failed expectations",
   Violation: "Violations",
@@ -117,6 +127,31 @@ function figureList(title, figures) {
   return list;
 }
 
+/**
+ * The groups of UEs side by side, if there are several.
+ * @param {Record<string, any>} nodes
+ */
+function groupTable(nodes) {
+  const groups = Object.entries(nodes).filter(([, node]) => node.role === "ue" && node.messages);
+  const rows = groups.slice(0, MAX_GROUPS).map(([name, group]) => {
+    const { ues, registered, messages, traffic, registrations: { latency } } = group;
+    const counts = [messages.access, messages.sip, messages.diameter];
+    return [
+      name,
+      `${number(registered)} of ${number(ues)}`,
+      ...counts.map((count) => count === undefined ? "" : number(count)),
+      number(traffic.sent.bytes + traffic.received.bytes),
+      latency.mean === null ? "none" : duration(latency.mean),
+    ];
+  });
+  return groups.length > 1 && [
+    html("h2", {}, "By group"),
+    table(GROUP_HEADINGS, rows, "groups"),
+    groups.length > MAX_GROUPS &&
+    html("p", {}, `${number(groups.length - MAX_GROUPS)} more are in summary.json.`),
+  ];
+}
+
 /** @param {Report} report @param {(t: number) => void} goToTime */
 function charts({ series, latencies }, goToTime) {
   if (!series) return null;
@@ -152,6 +187,7 @@ function charts({ series, latencies }, goToTime) {
  */
 function runSummary(model, summary, goToTime) {
   const { nodes = {}, ...whole } = summary;
+  const { calls } = summary;
   const { ues, registered, reachable_fraction: share, registrations, keepalives, messages, drops } =
     summary;
   const dropped = Object.entries(/** @type {Record<string, number>} */ (drops)).filter((
@@ -179,6 +215,12 @@ function runSummary(model, summary, goToTime) {
         `keep-alives, ${number(keepalives.answered)} answered`,
         keepalives.sent > 0 && number(keepalives.sent),
       ],
+      calls?.attempted > 0
+        ? [
+          `calls, ${number(calls.answered)} answered, ${number(calls.missed)} missed`,
+          number(calls.attempted),
+        ]
+        : ["calls", false],
       ["flow failures", summary.flow_failures > 0 && number(summary.flow_failures)],
       ...Object.entries(/** @type {Record<string, number>} */ (summary.invariants ?? {})).map((
         [name, count],
@@ -198,6 +240,7 @@ function runSummary(model, summary, goToTime) {
         number(ues)
       } UEs. The scenario's record.ues chooses which.`,
     ),
+    groupTable(nodes),
     charts(model.report, goToTime),
     html("h2", {}, "All figures"),
     figureList("The whole run", whole),
