@@ -6,6 +6,7 @@
 
 #include "models/ibcf/hiding.h"
 #include "models/ibcf/networks.h"
+#include "models/sip/privacy.h"
 
 namespace imsreg::ibcf {
 namespace {
