@@ -10,10 +10,13 @@ from imsreg._layout import paragraphs, shown, table
 from imsreg._run import Node, Result
 from imsreg._summary import LEADING_FIGURES, figures
 from imsreg._terminal import Line, Terminal
+from imsreg._trace import Trace
 from imsreg._wording import explanation, seconds
 
 _MAX_LADDERS = 3
 _MAX_NODE_ROWS = 20
+_MAX_REASONS = 4
+_LINES_WITH_REASONS = 20_000
 
 _TRAILING = (
     "radio.",
@@ -73,6 +76,8 @@ def of_run(
         yield from _queue_table(summary)
     else:
         yield from _tables(summary)
+        if summary["registrations"]["failed"]:
+            yield from paragraphs("Reason", "yellow", _reasons_for_failing(folder))
     yield from paragraphs("Violation", "bold red", list(_violations(summary)))
     yield from paragraphs("Warning", "yellow", result.warnings)
     yield from paragraphs("Failed", "bold red", result.failures)
@@ -185,6 +190,17 @@ def _violations(summary: Mapping[str, Any]) -> Iterator[str]:
             place = first["node"] + (f" for {first['ue']}" if first["ue"] != first["node"] else "")
             when = seconds(first["t"])
             yield f"{name} [{first['clause']}], {times}at {place} at {when}: {explanation(first)}"
+
+
+def _reasons_for_failing(folder: Path) -> list[str]:
+    """Why the recorded UEs' first registrations failed, which only a ladder would show."""
+    first: dict[str, str] = {}
+    for event in Trace(folder, _LINES_WITH_REASONS).events():
+        if event["event"] == "registration" and event["state"] == "failed":
+            where = "" if event["node"] == event["ue"] else f" at {event['node']}"
+            when = f"{event['ue']} failed to register{where} at {seconds(event['t'])}"
+            first.setdefault(event["why"], f"{when}: {event['why']} [{event['clause']}]")
+    return list(first.values())[:_MAX_REASONS]
 
 
 def _labelled(pairs: Iterable[tuple[str, str]]) -> Iterator[Line]:

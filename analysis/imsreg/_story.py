@@ -201,7 +201,7 @@ class _Story:
             return  # Its drop line follows.
         if action == "delay" and (arrow := self._in_flight.get(event.get("send"))):
             arrow.held = True
-        self._note(event, f"faults[{event['index']}]: {action} {_subject(event)}")
+        self._note(event, f"faults[{event['index']}]: {action} the {_subject(event)}")
 
     def _note(self, event: Event, headline: str) -> None:
         note, last = _note(event, headline), self.rows[-1] if self.rows else None

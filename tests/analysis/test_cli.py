@@ -182,3 +182,9 @@ def test_without_utf8_the_ladder_is_ascii(cli, write, env):
     output = cli("run", write(BEHIND_NAT), env=env).stdout
     assert output.isascii() and "\\" not in output
     assert re.search(r"\|=+ ?REGISTER ?=+o=+ SA 1 =+>\|", output)
+
+
+def test_a_population_that_cannot_register_is_told_why_once(cli, write):
+    ues = [{"name": "phones", "count": 5, "security": ["nass"]}]
+    output = " ".join(cli("run", write({"duration": "5s", "ues": ues})).stdout.split())
+    assert output.count("which needs the access nass [5.2.2.1]") == 1
