@@ -65,6 +65,7 @@ class Avps {
   // Nothing unless the lengths add up.
   static std::optional<Avps> parse(ByteView bytes);
 
+  [[nodiscard]] ByteView bytes() const { return bytes_; }
   [[nodiscard]] std::vector<Avp> list() const;
   // The data of the first such AVP.
   [[nodiscard]] std::optional<ByteView> find(AvpId id) const;

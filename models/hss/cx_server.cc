@@ -74,7 +74,8 @@ void CxServer::restart() {
 }
 
 // TS 29.228 6.1.1.1, by its steps.
-diameter::Uaa CxServer::authorise(const diameter::Uar& request) const {
+diameter::Uaa CxServer::authorise(const diameter::Uar& request,
+                                  std::vector<std::string>& shared) const {
   constexpr std::string_view kClause = "TS 29.228 6.1.1.1";
   const std::string& impi = request.user_name;
   // Steps 1 to 4.
@@ -104,6 +105,9 @@ diameter::Uaa CxServer::authorise(const diameter::Uar& request) const {
       if (assigned) return {diameter::kSubsequentRegistration, record->server->first};
       if (std::string server = server_of_sharers(*subscription); !server.empty()) {
         return {diameter::kSubsequentRegistration, std::move(server)};
+      }
+      for (const PublicIdentity& identity : subscription->identities) {
+        if (identity.shared) shared.push_back(sip::address_of_record(identity.uri));
       }
       return {diameter::kFirstRegistration, {}, capabilities(*subscription)};
     case AuthorizationType::de_registration:

@@ -26,7 +26,9 @@ class CxServer {
   CxServer(Host& host, const Config& config, const Subscribers& subscribers, SendRtr send_rtr);
 
   // `origin` is the sender's DiameterIdentity.
-  [[nodiscard]] diameter::Uaa authorise(const diameter::Uar& request) const;
+  // If it leaves the choice of a first S-CSCF to the I-CSCF, `shared` gets the shared identities.
+  [[nodiscard]] diameter::Uaa authorise(const diameter::Uar& request,
+                                        std::vector<std::string>& shared) const;
   diameter::Maa authenticate(const diameter::Mar& request, std::string_view origin);
   diameter::Saa assign(const diameter::Sar& request, std::string_view origin);
   diameter::Aca account(const diameter::Acr& request);

@@ -27,6 +27,7 @@ void Hss::start() { host_.listen(diameter::kPort); }
 void Hss::restart() {
   peers_.clear();
   server_.restart();
+  selections_.clear();
 }
 
 void Hss::on_stream_open(StreamId stream, const net::Endpoint& remote) {
@@ -67,11 +68,14 @@ bool Hss::on_request(diameter::Peer& peer, const diameter::Message& request) {
   const diameter::Avps& avps = request.avps;
   switch (request.header.command) {
     case Command::user_authorization:
-      peer.answer(request, server_.authorise(diameter::read<diameter::Uar>(avps)));
+      on_uar(peer, request);
       return true;
-    case Command::multimedia_auth:
-      peer.answer(request, server_.authenticate(diameter::read<diameter::Mar>(avps), peer.name()));
+    case Command::multimedia_auth: {
+      const auto mar = diameter::read<diameter::Mar>(avps);
+      peer.answer(request, server_.authenticate(mar, peer.name()));
+      selections_.on_mar(mar.user_name);
       return true;
+    }
     case Command::location_info:
       peer.answer(request, server_.locate(diameter::read<diameter::Lir>(avps)));
       return true;
@@ -86,12 +90,33 @@ bool Hss::on_request(diameter::Peer& peer, const diameter::Message& request) {
   }
 }
 
+void Hss::on_uar(diameter::Peer& peer, const diameter::Message& request) {
+  const auto uar = diameter::read<diameter::Uar>(request.avps);
+  std::vector<std::string> shared;
+  const diameter::Uaa answer = server_.authorise(uar, shared);
+  if (shared.empty()) return peer.answer(request, answer);
+  const auto resume = [this, uar, from = std::string(peer.name()), header = request.header,
+                       avps = to_bytes(request.avps.bytes())] {
+    diameter::Peer* same = open_peer(from);
+    if (same == nullptr) return;
+    std::vector<std::string> unused;
+    same->answer({header, diameter::Avps::parse(avps).value_or(diameter::Avps())},
+                 server_.authorise(uar, unused));
+  };
+  if (!selections_.wait(uar.user_name, shared, resume)) peer.answer(request, answer);
+}
+
+diameter::Peer* Hss::open_peer(std::string_view name) {
+  for (auto& entry : peers_) {
+    if (entry.second.is_open() && iequals(entry.second.name(), name)) return &entry.second;
+  }
+  return nullptr;
+}
+
 // TS 29.228 6.1.3. The HSS has already changed its own state, so the answer decides nothing.
 bool Hss::send_rtr(std::string_view to, const diameter::Rtr& request, Random random) {
-  for (auto& entry : peers_) {
-    diameter::Peer& peer = entry.second;
-    if (!peer.is_open() || !iequals(peer.name(), to)) continue;
-    peer.ask(request, random, [](const diameter::Rta* /*answer*/) {});
+  if (diameter::Peer* peer = open_peer(to)) {
+    peer->ask(request, random, [](const diameter::Rta* /*answer*/) {});
     return true;
   }
   host_.report(

@@ -7,6 +7,7 @@
 #include "models/host/element.h"
 #include "models/hss/config.h"
 #include "models/hss/cx_server.h"
+#include "models/hss/selections.h"
 
 namespace imsreg::hss {
 
@@ -27,11 +28,14 @@ class Hss : public Element {
 
  private:
   bool on_request(diameter::Peer& peer, const diameter::Message& request);
+  void on_uar(diameter::Peer& peer, const diameter::Message& request);
+  diameter::Peer* open_peer(std::string_view name);
   bool send_rtr(std::string_view to, const diameter::Rtr& request, Random random);
 
   Host& host_;
   diameter::LocalNode local_;
   CxServer server_;
+  Selections selections_{host_};
   std::map<StreamId, diameter::Peer> peers_;
 };
 
