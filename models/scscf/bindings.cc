@@ -76,9 +76,7 @@ void Bindings::bind(User& user, ImplicitSet& set, const RegisterRequest& request
   binding.cseq = request.cseq;
   // 5.4.1.2.2 step 10.
   const sip::Params charging(request.message().value(sip::Header::p_charging_vector));
-  binding.icid.fill(' ');
-  charging.get("icid-value").copy(binding.icid.data(), binding.icid.size());
-  binding.orig_ioi = charging.get("orig-ioi");
+  binding.charging.set(charging.get("icid-value"), charging.get("orig-ioi"));
   binding.event = refresh ? ContactEvent::refreshed : ContactEvent::registered;
   start_expiry(user, binding, expires);
 

@@ -75,8 +75,9 @@ void Dialogs::establish(const Party& party, const sip::Message& invite,
                : Cause{"5.4.3.3", "the served user has answered, and the call's route is saved"},
            invite.value(sip::Header::call_id)});
   if (!early || !*early) return;
-  // RFC 3261 9.1: the CANCEL came too late. The timer lets the 2xx go on ahead of the BYE.
-  place->expiry.start(context_.host, Duration::zero(),
+  // The CANCEL came too late. A BYE to the caller has to wait for the ACK (RFC 3261 15).
+  place->released = *early;
+  place->expiry.start(context_.host, context_.config.timers.core.t1_times_64(),
                       [this, answered = place.get(), early] { release(*answered, **early); });
 }
 

@@ -28,6 +28,8 @@ struct CallDialog {
   // One that has ended stays a while, lest a repeated 2xx start it again.
   bool ended = false;
   Timer expiry;
+  // Set if it was released before its answer, and only waits for the ACK.
+  std::optional<Cause> released;
 };
 
 // Why a call was released before its answer, if it was. A 2xx may be on its way even so.

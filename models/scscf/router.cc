@@ -58,6 +58,10 @@ void Router::on_subsequent(const sip::Incoming& request, std::optional<Side> sid
     return dialogs_.release(*dialog, kFromAnotherAddress);
   }
   route_subsequent(context_, dialogs_, request, side, dialog);
+  if (dialog != nullptr && !dialog->ended && dialog->released &&
+      request->message().method() == "ACK") {
+    dialogs_.release(*dialog, *dialog->released);
+  }
 }
 
 // D.5.2. A BYE with which the P-CSCF releases the call has no Via of the UE's.

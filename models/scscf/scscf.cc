@@ -197,7 +197,7 @@ std::vector<BindingView> Scscf::bindings(std::string_view impi) const {
     for (const Binding& binding : set.bindings) {
       if (!binding.active || !binding.expiry.running()) continue;
       views.push_back({binding.contact, identities, binding.path, binding.expiry.deadline(),
-                       trim({binding.icid.data(), binding.icid.size()}), binding.orig_ioi,
+                       binding.charging.icid(), binding.charging.orig_ioi(),
                        set.charging_addresses});
     }
   }

@@ -9,7 +9,7 @@
 
 // P-Asserted-Identity does not say which of those who share an identity has sent a request. So
 // where identities are shared, each private identity gets a Service-Route entry of its own, to
-// which the P-CSCF holds the UE.
+// which the P-CSCF holds the UE (5.4.3.1).
 namespace imsreg::scscf {
 
 inline std::string sender_mark(std::string_view impi) {

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <memory>
 #include <string>
@@ -13,6 +12,7 @@
 #include "models/host/security.h"
 #include "models/regevent/reginfo.h"
 #include "models/scscf/credentials.h"
+#include "models/scscf/stored_vector.h"
 #include "models/sip/dialog.h"
 
 // What the S-CSCF stores about registered users.
@@ -38,9 +38,7 @@ struct Binding {
   regevent::ContactEvent event = regevent::ContactEvent::registered;  // The latest.
   // A binding that has ended stays until the subscribers have been told.
   bool active = true;
-  // Of the latest REGISTER. The icid is cut or padded with spaces, to need no memory of its own.
-  std::array<char, 16> icid{};
-  StoredText orig_ioi;
+  StoredVector charging;  // Of the latest REGISTER.
   Timer expiry;
 
   [[nodiscard]] std::string_view uri() const { return sip::uri_of(contact); }
