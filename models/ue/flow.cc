@@ -66,12 +66,14 @@ Flow::Departure Flow::depart(sip::Draft& request, std::uint64_t kind, Channel ch
                              std::string_view via_params) {
   if (request.method() != "ACK") add_access_network_info(request, device_);
   const Ends ends = mechanism().ends(channel);
+  // K.2.1.4.1, which K.4.1 keeps for requests in clear.
+  const net::Endpoint& sent_by = kind == kRegisterHop ? ends.sent_by : ends.seen;
   Departure departure{{.remote = ends.pcscf,
                        .timers = &device_.timers(),
                        .flow = kind,
                        .set = channel,
                        .carrier = ends.carrier},
-                      device_.host_port(ends.sent_by),
+                      device_.host_port(sent_by),
                       via_params,
                       ends.tls};
   pad(request, departure);

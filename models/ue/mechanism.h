@@ -25,9 +25,9 @@ inline constexpr std::uint64_t kOtherHop = 2;     // Moves to the one in use onc
 
 // What the UE writes of a channel into its header fields.
 struct Ends {
-  net::Endpoint own;  // For the Contact of a REGISTER. The address is private behind a NAT.
-  net::Endpoint sent_by;
-  net::Endpoint seen;  // Where the P-CSCF reaches it, for the Contact of a dialog.
+  net::Endpoint own;      // For the Contact of a REGISTER. The address is private behind a NAT.
+  net::Endpoint sent_by;  // For its Via.
+  net::Endpoint seen;     // Where the P-CSCF reaches it, for the Via and Contact of other requests.
   net::Endpoint pcscf;
   sip::Carrier carrier = sip::Carrier::udp;
   bool tls = false;

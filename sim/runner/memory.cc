@@ -29,6 +29,7 @@ constexpr double kOnStack = 20000;
 constexpr double kFlow = 2600;
 constexpr double kIdentity = 500;
 constexpr double kTcp = 2500;
+constexpr double kTls = 52000;
 // What a registration or subscription leaves: its state, and its responses until Timer J.
 constexpr double kSubscription = 650;
 constexpr double kResponsesToRegister = 6500;
@@ -80,6 +81,7 @@ double bytes_of_a_member(const Scenario& scenario, const UeGroup& group) {
                 share_registering_within(scenario, group, 1s) * kUnderWay;
   if (watched) flow += subscription;
   if (group.model.transport != sip::Carrier::udp) flow += kTcp;
+  if (includes(group.model.security, Security::digest_tls)) flow += kTls;
   double member = kUe + flow * group.model.flows;
   if (group.model.subscribe) member += subscription;
   if (group.nat) member += kNat;

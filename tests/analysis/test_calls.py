@@ -314,6 +314,15 @@ def test_behind_a_nat_via_and_contact_are_public_and_the_sdp_is_private(simulate
         assert status or re.search(rf"Via: SIP/2.0/UDP {public}:{port_us};.*;rport", line["text"])
 
 
+def test_in_clear_too_via_has_the_public_address(simulate):
+    alice = {"nat": "home", "security": ["digest"]}
+    run = simulate(scenario(CALL, alice=alice, nats=[{"name": "home"}]))
+    (mapping,) = run.events("mapping", ue="alice", state="created")
+    (invite,) = run.events("send", node="alice", method="INVITE")
+    assert f"Via: SIP/2.0/UDP {mapping['outside']};" in invite["text"]
+    assert run.summary["calls"]["answered"] == 1
+
+
 @pytest.mark.parametrize(
     ("do", "own", "other"),
     [

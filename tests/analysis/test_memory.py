@@ -55,8 +55,9 @@ def peak_and_estimate(tmp_path):
         population(4000, "2min", subscribe=False, nat=None),
         population(3000, "2min", transport="tcp"),
         population(2000, "2min", flows=2),
+        population(600, "2min", security=["digest-tls"]),
     ],
-    ids=["together", "same-instant", "spread", "bare", "tcp", "two-flows"],
+    ids=["together", "same-instant", "spread", "bare", "tcp", "two-flows", "tls"],
 )
 def test_the_estimate_is_above_the_peak_but_not_twice_it(peak_and_estimate, scenario):
     peak, estimate = peak_and_estimate(scenario)

@@ -90,8 +90,12 @@ class Phone : public ::testing::Test {
                 .pcscfs = {"p1", "p2"},
                 .subscribe = false,
                 .algorithms = {ipsec::Suite()}};
-  Ue ue{
-      host, config, {"alice", {"sip:alice@example.com"}, own, aka::Usim(kSecret, 0xff9bb4d0b500)}};
+  Ue ue{host,
+        config,
+        {.impi = "alice",
+         .identities = {"sip:alice@example.com"},
+         .address = own,
+         .usim = aka::Usim(kSecret, 0xff9bb4d0b500)}};
   std::unique_ptr<ipsec::SaSet> sas;
   std::string authorization;
 };
