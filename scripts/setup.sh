@@ -8,6 +8,8 @@ root=$(CDPATH='' cd -- "${BASH_SOURCE[0]%/*}/.." && pwd -P)
 venv=$root/.venv
 stamps=$venv/imsreg-stamps
 sources=(CMakeLists.txt bindings cmake models sim)
+# Names the lock and the log. Work that may go on beside the rest takes another name.
+lane=setup
 
 # The Debian packages of each purpose. Those from PyPI are in requirements-PURPOSE.txt.
 declare -A debian=(
@@ -30,10 +32,11 @@ fail() {
 
 # logged WHAT COMMAND...: shows only the build's progress, and the end of the log on failure.
 logged() {
-  local what=$1 log=$root/build/setup.log
+  local what=$1 note="" log=$root/build/$lane.log
   shift
+  [[ $lane == setup ]] || note=" of the $lane"
   say "$what"
-  if ! "$@" 2>&1 | tee "$log" | show_progress; then
+  if ! "$@" 2>&1 | tee "$log" | show_progress "$note"; then
     tail -n 40 "$log" >&2
     fail "$what failed; the whole log is in $log"
   fi
@@ -45,7 +48,7 @@ show_progress() {
     [[ $line =~ ^\ *\[([0-9]+)/([0-9]+)\] ]] || continue
     ((BASH_REMATCH[2] >= 20)) || continue
     tenth=$((10 * BASH_REMATCH[1] / BASH_REMATCH[2]))
-    ((tenth == shown)) || say "  ${tenth}0%"
+    ((tenth == shown)) || say "  ${tenth}0%${1:-}"
     shown=$tenth
   done
 }
@@ -165,11 +168,11 @@ install_package() {
 
 # locked COMMAND...: one at a time in this checkout, away from the caller's input and output.
 locked() {
-  { mkdir -p "$root/build" && : >>"$root/build/setup.lock"; } || fail "cannot write in $root/build"
+  { mkdir -p "$root/build" && : >>"$root/build/$lane.lock"; } || fail "cannot write in $root/build"
   (
     flock -n 9 || { say "waiting for another set-up in this checkout" && flock 9; }
     "$@"
-  ) 9>>"$root/build/setup.lock" </dev/null >&2
+  ) 9>>"$root/build/$lane.lock" </dev/null >&2
 }
 
 run_steps() {
