@@ -169,6 +169,7 @@ Association::Tie Associations::tie_from(const PendingRegister& pending, Flow::Ki
       .by_digest = has_digest_response(pending.message()),
       .mechanism = pending.mechanism};
   tie.sent_by = sent_by.host;
+  tie.call_id = pending.message().value(sip::Header::call_id);
   tie.security_client = pending.challenge.security_client;
   return tie;
 }
@@ -189,6 +190,8 @@ Flow* Associations::on_200(PendingRegister& pending, Flow::Kind kind, Duration e
     flow->start_afresh({"5.2.2.1", "a new initial registration takes its place"});
   } else {
     tie.by_digest = tie.by_digest || flow->tie_->by_digest;
+    // RFC 3261 10.2.4: a UE keeps its Call-ID until it starts afresh, and then it has no dialogs.
+    if (tie.call_id.view() != flow->tie_->call_id.view()) all_.on_flow_ended(*flow);
   }
   bind(*flow, std::move(tie));
   flow->timers = pending.arrival.hop.timers;

@@ -23,6 +23,7 @@ class Association final : public Flow {
     StreamId stream = StreamId::none;
     StoredText sent_by;  // The host alone.
     std::uint16_t sent_by_port = 0;
+    StoredText call_id;
     // Only this port or connection is the UE's, and not all of its address.
     bool narrow = false;
     bool behind_nat = false;

@@ -128,8 +128,8 @@ void Notifier::subscribe(sip::Request& request) {
   User* user = nullptr;
   std::optional<Subscriber> subscriber;
   context_.users.by_identity.find(resource, [&](User& candidate) {
-    if (!may_have_sent(context_.config, candidate, message)) return false;
     is_registered = is_registered || candidate.find_set(resource) != nullptr;
+    if (!may_have_sent(context_.config, candidate, message)) return false;
     const auto found = candidate.may_use(resource) ? authorise(message, candidate) : std::nullopt;
     if (found) {
       user = &candidate;

@@ -64,7 +64,7 @@ void Router::on_subsequent(const sip::Incoming& request, std::optional<Side> sid
   }
 }
 
-// D.5.2. A BYE with which the P-CSCF releases the call has no Via of the UE's.
+// D.5.2. The ACK and BYE with which the P-CSCF releases a call have no Via of the UE's.
 bool Router::fails_bearer_check(const CallDialog& dialog, const sip::Message& request) const {
   const User* user = context_.users.find(dialog.party.impi);
   if (user == nullptr || !is_from_served_user(dialog, request) ||
@@ -72,7 +72,8 @@ bool Router::fails_bearer_check(const CallDialog& dialog, const sip::Message& re
     return false;
   }
   const auto sender = sip::parse_via(request.list(Header::via).back());
-  return request.method() != "BYE" || !sender || !context_.host.resolve(sender->sent_by.host);
+  const bool releases = request.method() == "BYE" || request.method() == "ACK";
+  return !releases || !sender || !context_.host.resolve(sender->sent_by.host);
 }
 
 void Router::restart() {

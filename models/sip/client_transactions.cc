@@ -122,7 +122,8 @@ void ClientTransactions::on_connection_lost(StreamId stream) {
   // Each callback may end or start other transactions.
   while (const auto* branches = by_stream_.find(stream)) {
     const auto transaction = finish(*branches->begin());
-    if (transaction->state == State::accepted) continue;
+    // A completed one began over UDP, and its flow has since become this connection.
+    if (transaction->state == State::accepted || transaction->state == State::completed) continue;
     const SubjectScope scope(host_, transaction->subject);
     last_lost_ = transaction->branch;
     host_.report(Step{"transport_error",
@@ -178,7 +179,7 @@ void ClientTransactions::receive(const Message& response, const Label& label) {
   transaction->repeat.stop();
   transaction->end.start_for_nobody(host_, timer_names::kK.about(transaction->method),
                                     transaction->hop.timers->t4,
-                                    [this, key = transaction->branch] { transactions_.take(key); });
+                                    [this, key = transaction->branch] { finish(key); });
   std::exchange(transaction->on_final, nullptr)(&response);
 }
 

@@ -270,3 +270,49 @@ def test_an_icid_is_stored_whole(simulate, icid):
     details = map(json.loads, (run.folder / "details.jsonl").read_bytes().splitlines())
     (stored,) = (item for item in details if item.get("node") == "scscf" and "icid" in item)
     assert (stored["icid"], stored["ioi"]) == (icid, "other.example")
+
+
+@pytest.mark.parametrize("security", ["aka", "digest", "giba"])
+@pytest.mark.parametrize(("do", "dropped"), [("register", 1), ("restart", 1), ("reregister", 0)])
+def test_a_fresh_registration_ends_the_peers_call_too(simulate, security, do, dropped):
+    ues = [ue("alice", security=[security]), ue("bob")]
+    run = simulate(scenario(ues, at(3, "call", to="bob"), at(6, do)))
+    assert len(run.events("call", node="bob", state="dropped")) == dropped
+
+
+def test_under_giba_the_pcscfs_own_ack_is_no_address_mismatch(simulate):
+    alice = ue("alice", security=["giba"], pcscfs=["p1"])
+    bob = ue("bob", pcscfs=["p2"], calls={"answer_after": 3})
+    pcscfs = [{"name": "p1", "dialog_timeout": 2}, {"name": "p2"}]
+    faults = [{"do": "drop", "from": "p1", "match": {"method": "CANCEL"}}]
+    run = simulate(scenario([alice, bob], at(3, "call", to="bob"), pcscfs=pcscfs, faults=faults))
+    assert run.events("call", node="bob", state="answered")
+    assert run.events("recv", node="bob", method="ACK")
+    assert not run.events("step", clause="D.5.2")
+
+
+def test_a_subscription_to_another_user_gets_403_where_identities_are_shared(simulate):
+    ues = [ue("carol"), device("desk"), ue("alice", start=3, subscribe=True)]
+    forged = {"P-Associated-URI": f"<sip:carol@{DOMAIN}>, <sip:alice@{DOMAIN}>"}
+    ok = {"method": "REGISTER", "status": 200}
+    faults = [{"do": "edit", "from": "pcscf", "to": "alice", "match": ok, "set": forged}]
+    run = simulate(scenario(ues, pcscfs=[{"name": "pcscf", "subscribe": False}], faults=faults))
+    assert {line["status"] for line in run.events("send", node="scscf", method="SUBSCRIBE")} == {
+        403
+    }
+
+
+def test_a_request_may_begin_over_udp_and_end_over_the_flows_new_connection(simulate):
+    # Without the location function she is challenged, and her answer is too long for UDP.
+    keys = {"access": "nass", "outbound": True, "transport": "auto", "register_size": 1250}
+    ues = [ue("alice", security=["nass", "digest"], **keys), ue("bob")]
+    events = [at(10, "down", "clf"), at(19, "message", "bob", to="alice"), at(20, "restart")]
+    pcscfs = [{"name": "pcscf", "subscribe": False, "nass": {"timeout": 1}}]
+    faults = [{"do": "drop", "to": "alice", "match": {"method": "MESSAGE"}, "until": 25}]
+    given = scenario(ues, *events, at(45, "deregister"), duration=60, pcscfs=pcscfs, faults=faults)
+    run = simulate(given)
+    (answer,) = run.events("recv", node="pcscf", peer="alice", method="MESSAGE")
+    registers = run.events("send", node="alice", method="REGISTER")
+    assert "SIP/2.0/TCP" in [line for line in registers if line["t"] < answer["t"]][-1]["text"]
+    assert answer["status"] == 200
+    assert not run.events("step", step="transport_error")
