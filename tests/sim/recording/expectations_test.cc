@@ -108,6 +108,11 @@ TEST(Vocabulary, ListsTheStepsThatTheSourceReports) {
       if (!file.is_regular_file()) continue;
       const std::string source = test::read_file(file.path());
       add_names_after("Step{", source, reported);
+      add_names_after("report(", source, reported);
+      // A Diameter application names the step for a request that gets no answer.
+      if (const auto at = source.find("constexpr Application "); at != std::string::npos) {
+        add_names_after(",", source.substr(at, source.find(';', at) - at), reported);
+      }
       // A function that returns a Step names it once, in a constant.
       if (source.find("\nStep ") != std::string::npos) add_names_after("kName =", source, reported);
     }

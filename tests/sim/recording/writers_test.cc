@@ -133,7 +133,8 @@ class Files : public testing::Test {
 };
 
 TEST_F(Files, TheTraceUsesEveryKeyOfTheVocabularyAndNoOther) {
-  const Label sip{Protocol::sip, "REGISTER", 200, directory.address(kPcscf), 1};
+  Label sip{Protocol::sip, "REGISTER", 200, directory.address(kPcscf), 1};
+  sip.tls = true;
   const Label cx{Protocol::diameter, "MAA", 2001, directory.address(kHss)};
   const Envelope envelope{subject_of(kFirst), kFirst, kPcscf, MessageKind(sip)};
   recorder.sent(1s, envelope, sip, as_bytes("\xff"));
@@ -149,6 +150,8 @@ TEST_F(Files, TheTraceUsesEveryKeyOfTheVocabularyAndNoOther) {
                           SubscriptionChanged{SubscriptionState::active, 9s, kCause},
                           MappingChanged{MappingState::created, {}, {}, kCause},
                           FlowChanged{FlowState::up, sip.peer, kCause},
+                          CallChanged{CallState::failed, true, "id", "sip:a@b", 486, kCause},
+                          MessageChanged{MessageState::failed, "id", "sip:a@b", 404, "hi", kCause},
                           Step{"name", kCause, "detail"}, KeptAlive{KeepaliveState::sent}}) {
     report(1s, kFirst, kFirst, event);
   }

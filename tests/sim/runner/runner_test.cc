@@ -39,7 +39,7 @@ bool stop_after_set_up(Time now) { return now == Time::zero(); }
 
 TEST(Run, GivesTheSameBytesWhateverRanBefore) {
   const Folder first = files_of(rough());
-  EXPECT_EQ(first.size(), 11U);
+  EXPECT_EQ(first.size(), 12U);
   EXPECT_NE(files_of(plain()), first);
   EXPECT_THROW(run(rough(), {.keep_going = stop_after_set_up}), Interrupted);
   EXPECT_TRUE(files_of(rough()) == first);
