@@ -109,6 +109,7 @@ TEST(Vocabulary, ListsTheStepsThatTheSourceReports) {
       const std::string source = test::read_file(file.path());
       add_names_after("Step{", source, reported);
       add_names_after("report(", source, reported);
+      add_names_after("failure_step =", source, reported);
       // A Diameter application names the step for a request that gets no answer.
       if (const auto at = source.find("constexpr Application "); at != std::string::npos) {
         add_names_after(",", source.substr(at, source.find(';', at) - at), reported);
