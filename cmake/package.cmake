@@ -8,7 +8,10 @@ add_library(imsreg_shared SHARED $<TARGET_OBJECTS:imsreg_embedding>)
 set_target_properties(imsreg_shared PROPERTIES OUTPUT_NAME imsreg EXPORT_NAME imsreg
                       VERSION ${PROJECT_VERSION} SOVERSION 0 INSTALL_RPATH_USE_LINK_PATH ON)
 target_link_libraries(imsreg_shared PRIVATE imsreg_embedding INTERFACE ${ns3_libraries})
-target_link_options(imsreg_shared PRIVATE LINKER:--exclude-libs,ALL LINKER:--no-undefined)
+target_link_options(imsreg_shared PRIVATE LINKER:--exclude-libs,ALL)
+if(NOT IMSREG_SANITIZE)  # The sanitizers' functions come with the program.
+  target_link_options(imsreg_shared PRIVATE LINKER:--no-undefined)
+endif()
 target_include_directories(imsreg_shared INTERFACE ${NS3_INCLUDE_DIR})
 target_compile_features(imsreg_shared INTERFACE cxx_std_17)
 

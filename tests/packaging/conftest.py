@@ -23,14 +23,14 @@ def call():
 
 @pytest.fixture(scope="session")
 def built_tree():
-    """`with built_tree() as tree` lends the extension's build tree, whose objects save minutes."""
-    tree = ROOT / "build/python"
-    if not (tree / "build.ninja").exists():
-        pytest.skip("build/python is missing; scripts/test makes it")
+    """`with built_tree() as tree` lends a build tree, whose objects save minutes."""
 
     @contextmanager
-    def lend():
-        with (ROOT / "build/setup.lock").open("a") as lock:
+    def lend(name="python", lane="setup"):
+        tree = ROOT / "build" / name
+        if not (tree / "build.ninja").exists():
+            pytest.skip(f"build/{name} is missing; scripts/test makes it")
+        with (ROOT / f"build/{lane}.lock").open("a") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
             yield tree
 

@@ -10,7 +10,8 @@ from tests.support.runs import ROOT
 
 
 def test_the_example_builds_against_the_installed_package_and_runs(tmp_path, call, built_tree):
-    with built_tree() as tree:
+    # From a release's objects the library takes minutes to link, and from these a second.
+    with built_tree("sanitize", "tests") as tree:
         call("cmake", "--build", tree, "--target", "imsreg_shared", cwd=tmp_path)
         call("cmake", "--install", tree, "--component", "cpp", "--prefix", "first", cwd=tmp_path)
     prefix = (tmp_path / "first").rename(tmp_path / "moved")
@@ -21,7 +22,11 @@ def test_the_example_builds_against_the_installed_package_and_runs(tmp_path, cal
     assert set(re.findall(r" _ZNK?6imsreg\d+([a-zA-Z]+)", symbols)) == {"ImsHelper"}
 
     example = shutil.copytree(ROOT / "examples/ns3-embedding", tmp_path / "example")
-    options = (f"-DCMAKE_PREFIX_PATH={prefix}", "-DCMAKE_CXX_FLAGS=-Wall -Wextra -Werror")
+    options = (
+        f"-DCMAKE_PREFIX_PATH={prefix}",
+        "-DCMAKE_CXX_COMPILER=clang++",
+        "-DCMAKE_CXX_FLAGS=-Wall -Wextra -Werror -fsanitize=address,undefined",
+    )
     call("cmake", "-S", ".", "-B", "build", "-G", "Ninja", *options, cwd=example)
     call("cmake", "--build", "build", cwd=example)
     done = call("build/own_network", "--delay=100ms", "--out=out", cwd=example)
