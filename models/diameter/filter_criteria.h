@@ -26,6 +26,7 @@ struct ServicePointTrigger {
   bool negated = false;
   std::vector<std::uint32_t> groups;
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 misreads the comparison with zero.
   auto operator<=>(const ServicePointTrigger&) const = default;
 };
 
@@ -39,6 +40,7 @@ struct FilterCriterion {
   bool session_terminated = false;  // The default handling.
   std::string service_info;
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 misreads the comparison with zero.
   auto operator<=>(const FilterCriterion&) const = default;
 };
 

@@ -70,8 +70,7 @@ diameter::Lia CxServer::locate(const diameter::Lir& request) const {
     is_known = true;
     const Record* record = find(impi);
     const bool assigned = record != nullptr && record->server != nullptr;
-    const diameter::Lia named{
-        diameter::kSuccess, assigned ? record->server->first : "", {}, wildcarded};
+    diameter::Lia named{diameter::kSuccess, assigned ? record->server->first : "", {}, wildcarded};
     if (assigned && record->is_registered(identity->implicit_set)) return named;
     if (unregistered || !has_unregistered_services(*subscription)) continue;
     unregistered = assigned ? named

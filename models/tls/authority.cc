@@ -57,11 +57,11 @@ Credentials certify(const std::string& name, const Credentials* issuer, Day expi
   Botan::AlgorithmIdentifier algorithm;
   const std::unique_ptr<Botan::PK_Signer> signer(
       Botan::choose_sig_format(issuer != nullptr ? *issuer->key : *key, rng, "SHA-256", algorithm));
-  Botan::X509_Certificate certificate = Botan::X509_CA::make_cert(
+  const Botan::X509_Certificate certificate = Botan::X509_CA::make_cert(
       signer.get(), rng, algorithm, Botan::X509::BER_encode(*key), Botan::X509_Time(kIssued),
       Botan::X509_Time(expires), issuer != nullptr ? issuer->certificate.subject_dn() : subject,
       subject, extensions);
-  return {std::move(key), std::move(certificate)};
+  return {std::move(key), certificate};
 }
 
 const Credentials& trusted_root() {
