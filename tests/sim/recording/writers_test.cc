@@ -141,6 +141,7 @@ TEST_F(Files, TheTraceUsesEveryKeyOfTheVocabularyAndNoOther) {
   recorder.sent(1s, envelope, cx, {});
   recorder.fault(1s, envelope, 0);
   recorder.drop(1s, kPcscf, envelope, {DropReason::replay, kCause});
+  recorder.event({1s, kPcscf, subject_of(kFirst)}, Received{sip}, &envelope);
   recorder.command(1s, kFirst, Action::ping);
   recorder.reachability(1s, kFirst, true, kCause);
   recorder.violation({Invariant::shared_sa, 1s, kFirst, kFirst, "1", "why", 0s, kPcscf, "2", "so"});
