@@ -5,39 +5,16 @@ import re
 
 import pytest
 
-DOMAIN = "ims.example.org"
-BOB = f"sip:bob@{DOMAIN}"
+from tests.support.events import event
+from tests.support.routing import BOB, DOMAIN, device, outcomes, scenario, ue
+
 HIDING = {"name": "entry", "topology_hiding": True}
 VISITED = {"name": "pcscf", "network": "visited.example"}
 TWO_ICSCFS = [{"name": "i1"}, {"name": "i2"}]
 
 
-def ue(name, *identities, criteria=(), **keys):
-    subscription = {"filter_criteria": list(criteria)}
-    if identities:
-        subscription["identities"] = list(identities)
-    return {"name": name, "subscribe": False, "subscription": subscription, **keys}
-
-
-def device(name, **keys):
-    return ue(name, {"uri": BOB, "shared": True}, **keys)
-
-
-def scenario(ues, *events, duration=12, **keys):
-    return {"duration": duration, "fabric": "fast", "ues": ues, "events": list(events), **keys}
-
-
-def at(time, do, node="alice", **keys):
-    return {"at": time, "do": do, "node": node, **keys}
-
-
 def edit(node, method, fields, **keys):
     return {"do": "edit", "from": node, "match": {"method": method}, "set": fields, **keys}
-
-
-def outcomes(run, method, node="alice"):
-    lines = run.events("recv", node=node, method=method)
-    return [line["status"] for line in lines if line.get("status", 0) >= 200]
 
 
 def requests(run, kind, node, method):
@@ -49,9 +26,9 @@ def test_a_sharers_call_ends_with_its_own_registration(simulate, leaves, stays):
     run = simulate(
         scenario(
             [ue("alice"), ue("carol"), device("desk"), device("mobile", start=2)],
-            at(4, "call", stays, to="alice"),
-            at(4, "call", leaves, to="carol"),
-            at(8, "network_deregister", leaves),
+            event(4, "call", stays, to="alice"),
+            event(4, "call", leaves, to="carol"),
+            event(8, "network_deregister", leaves),
         )
     )
     assert requests(run, "recv", "carol", "BYE")
@@ -63,8 +40,8 @@ def test_each_sharer_has_its_own_address_under_giba(simulate):
     run = simulate(
         scenario(
             [ue("alice"), device("desk", **keys), device("mobile", start=2, **keys)],
-            *(at(4, "message", name, to="alice") for name in ("desk", "mobile")),
-            *(at(5, "ping", name) for name in ("desk", "mobile")),
+            *(event(4, "message", name, to="alice") for name in ("desk", "mobile")),
+            *(event(5, "ping", name) for name in ("desk", "mobile")),
         )
     )
     for name in "desk", "mobile":
@@ -77,9 +54,9 @@ def test_each_sharer_has_its_own_criteria_and_calls(simulate):
     run = simulate(
         scenario(
             [ue("alice"), device("desk"), device("mobile", start=2, criteria=criteria)],
-            *(at(4, "message", name, to="alice") for name in ("desk", "mobile")),
-            at(5, "call", "mobile", to="alice"),
-            at(7, "network_release", "mobile"),
+            *(event(4, "message", name, to="alice") for name in ("desk", "mobile")),
+            event(5, "call", "mobile", to="alice"),
+            event(7, "network_release", "mobile"),
             application_servers=[{"name": "app", "mode": "refuse", "status": 603}],
         )
     )
@@ -92,7 +69,7 @@ def test_sharers_that_register_together_meet_at_one_scscf(simulate):
     run = simulate(
         scenario(
             [ue("alice"), *(device(f"d{n}", start=1) for n in range(6))],
-            at(4, "message", to=BOB),
+            event(4, "message", to=BOB),
             scscfs=[{"name": "scscf", "count": 4}],
             icscfs=[{"name": "icscf", "spread": True}],
         )
@@ -117,7 +94,7 @@ def test_a_slow_callee_is_not_the_icscfs_failure(simulate, transport):
     run = simulate(
         scenario(
             [ue("alice"), ue("bob")],
-            at(4, "message", to="bob"),
+            event(4, "message", to="bob"),
             duration=15,
             icscfs=TWO_ICSCFS,
             core_transport=transport,
@@ -135,7 +112,7 @@ def test_a_slow_callee_is_not_the_icscfs_failure(simulate, transport):
 
 def test_a_silent_callee_is_not_the_icscfs_failure(simulate):
     ues = [ue("alice"), ue("bob")]
-    events = at(3, "power_off", "bob"), at(4, "message", to="bob")
+    events = event(3, "power_off", "bob"), event(4, "message", to="bob")
     run = simulate(scenario(ues, *events, duration=45, icscfs=TWO_ICSCFS))
     assert run.events("message", state="failed")
     assert not run.events("step", step="failover")
@@ -146,7 +123,7 @@ def test_a_request_that_comes_by_both_icscfs_is_taken_once(simulate, to, node):
     run = simulate(
         scenario(
             [ue("alice"), ue("bob")],
-            at(4, "message", to=to),
+            event(4, "message", to=to),
             icscfs=TWO_ICSCFS,
             application_servers=[{"name": "app", "psis": [f"sip:news@{DOMAIN}"]}],
             faults=[{"do": "drop", "from": "i1", "match": {"method": "MESSAGE", "status": 200}}],
@@ -183,7 +160,7 @@ def test_a_request_for_a_visited_node_leaves_by_the_border(simulate):
     run = simulate(
         scenario(
             [ue("alice", pcscfs=["home"])],
-            at(3, "message", to=f"sip:x@pcscf.{DOMAIN}"),
+            event(3, "message", to=f"sip:x@pcscf.{DOMAIN}"),
             pcscfs=[VISITED, {"name": "home"}],
             ibcfs=[HIDING],
         )
@@ -205,7 +182,7 @@ def test_a_request_for_a_visited_node_leaves_by_the_border(simulate):
 def test_a_barred_number_is_barred_however_it_is_written(simulate, sender, outcome):
     alice = ue("alice", f"sip:alice@{DOMAIN}", {"uri": "tel:+1.555.0100", "barred": True})
     faults = [edit("alice", "MESSAGE", {"From": f"<{sender}>;tag=1"})]
-    run = simulate(scenario([alice, ue("bob")], at(3, "message", to="bob"), faults=faults))
+    run = simulate(scenario([alice, ue("bob")], event(3, "message", to="bob"), faults=faults))
     assert outcomes(run, "MESSAGE") == [outcome]
 
 
@@ -213,8 +190,8 @@ def test_the_icscf_takes_user_phone_for_a_tel_uri(simulate):
     run = simulate(
         scenario(
             [ue("alice"), ue("bob", BOB, "tel:+15550101")],
-            at(3, "message", to=f"sip:+1-555-0101@{DOMAIN};user=phone"),
-            at(4, "message", to=f"sip:+15550101@{DOMAIN}"),
+            event(3, "message", to=f"sip:+1-555-0101@{DOMAIN};user=phone"),
+            event(4, "message", to=f"sip:+15550101@{DOMAIN}"),
         )
     )
     assert outcomes(run, "MESSAGE") == [200, 404]
@@ -224,7 +201,7 @@ def test_the_icscf_takes_user_phone_for_a_tel_uri(simulate):
 def test_a_release_that_crosses_the_answer_ends_the_call(simulate, name):
     ues = [ue("alice"), ue("bob", calls={"answer_after": 1})]
     late = {"do": "delay", "from": "bob", "match": {"method": "INVITE", "status": 200}, "by": 1}
-    events = at(3, "call", to="bob"), at(4.5, "network_release", name)
+    events = event(3, "call", to="bob"), event(4.5, "network_release", name)
     run = simulate(scenario(ues, *events, faults=[late]))
     assert outcomes(run, "INVITE")[0] == 200
     for end in "alice", "bob":
@@ -237,7 +214,7 @@ def test_a_servers_100_does_not_put_off_default_handling(simulate):
     run = simulate(
         scenario(
             [ue("alice", criteria=criteria), ue("bob")],
-            at(3, "call", to="bob"),
+            event(3, "call", to="bob"),
             application_servers=[{"name": "app"}],
             faults=[{"do": "drop", "from": "app", "match": {"method": "INVITE"}}],
         )
@@ -253,7 +230,7 @@ def test_the_hss_of_an_unregistered_identity_is_not_kept(simulate):
     run = simulate(
         scenario(
             [ue("alice")],
-            *(at(time, "message", to=news) for time in (3, 4)),
+            *(event(time, "message", to=news) for time in (3, 4)),
             hss=[{"name": "east"}, {"name": "west"}],
             application_servers=[{"name": "app", "psis": [{"uri": news, "direct": False}]}],
         )
@@ -276,7 +253,7 @@ def test_an_icid_is_stored_whole(simulate, icid):
 @pytest.mark.parametrize(("do", "dropped"), [("register", 1), ("restart", 1), ("reregister", 0)])
 def test_a_fresh_registration_ends_the_peers_call_too(simulate, security, do, dropped):
     ues = [ue("alice", security=[security]), ue("bob")]
-    run = simulate(scenario(ues, at(3, "call", to="bob"), at(6, do)))
+    run = simulate(scenario(ues, event(3, "call", to="bob"), event(6, do)))
     assert len(run.events("call", node="bob", state="dropped")) == dropped
 
 
@@ -285,7 +262,7 @@ def test_under_giba_the_pcscfs_own_ack_is_no_address_mismatch(simulate):
     bob = ue("bob", pcscfs=["p2"], calls={"answer_after": 3})
     pcscfs = [{"name": "p1", "dialog_timeout": 2}, {"name": "p2"}]
     faults = [{"do": "drop", "from": "p1", "match": {"method": "CANCEL"}}]
-    run = simulate(scenario([alice, bob], at(3, "call", to="bob"), pcscfs=pcscfs, faults=faults))
+    run = simulate(scenario([alice, bob], event(3, "call", to="bob"), pcscfs=pcscfs, faults=faults))
     assert run.events("call", node="bob", state="answered")
     assert run.events("recv", node="bob", method="ACK")
     assert not run.events("step", clause="D.5.2")
@@ -306,10 +283,16 @@ def test_a_request_may_begin_over_udp_and_end_over_the_flows_new_connection(simu
     # Without the location function she is challenged, and her answer is too long for UDP.
     keys = {"access": "nass", "outbound": True, "transport": "auto", "register_size": 1250}
     ues = [ue("alice", security=["nass", "digest"], **keys), ue("bob")]
-    events = [at(10, "down", "clf"), at(19, "message", "bob", to="alice"), at(20, "restart")]
+    events = [
+        event(10, "down", "clf"),
+        event(19, "message", "bob", to="alice"),
+        event(20, "restart"),
+    ]
     pcscfs = [{"name": "pcscf", "subscribe": False, "nass": {"timeout": 1}}]
     faults = [{"do": "drop", "to": "alice", "match": {"method": "MESSAGE"}, "until": 25}]
-    given = scenario(ues, *events, at(45, "deregister"), duration=60, pcscfs=pcscfs, faults=faults)
+    given = scenario(
+        ues, *events, event(45, "deregister"), duration=60, pcscfs=pcscfs, faults=faults
+    )
     run = simulate(given)
     (answer,) = run.events("recv", node="pcscf", peer="alice", method="MESSAGE")
     registers = run.events("send", node="alice", method="REGISTER")
