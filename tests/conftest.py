@@ -1,5 +1,6 @@
 """Fixtures for every Python test."""
 
+import compileall
 import gc
 import itertools
 import os
@@ -8,7 +9,14 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.runs import run_into
+import imsreg
+from tests.support.runs import run_into, shipped_name
+from tests.support.shared import SharedRuns
+
+
+def pytest_sessionstart():
+    """As pip does for a wheel. Under PYTHONDONTWRITEBYTECODE every command would compile anew."""
+    compileall.compile_dir(Path(imsreg.__file__).parent, quiet=2)
 
 
 def pytest_collection_finish():
@@ -30,6 +38,20 @@ def simulate(tmp_path):
     """simulate(scenario, set=None) runs a dict or a file, and gives a tests.support.runs.Run."""
     numbers = itertools.count(1)
     return lambda scenario, set=None: run_into(tmp_path / f"run-{next(numbers)}", scenario, set)
+
+
+@pytest.fixture(scope="session")
+def shared_run(request, tmp_path_factory):
+    """shared_run(name, scenario) makes the run of that name, unless any worker already has."""
+    own = tmp_path_factory.getbasetemp()
+    session = own.parent if hasattr(request.config, "workerinput") else own
+    return SharedRuns(session / "shared-runs")
+
+
+@pytest.fixture(scope="session")
+def shipped(shared_run):
+    """shipped(path) gives the session's one run of a file in scenarios/."""
+    return lambda path: shared_run(f"shipped/{shipped_name(path)}", path)
 
 
 @pytest.fixture(scope="session")

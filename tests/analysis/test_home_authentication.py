@@ -2,13 +2,13 @@
 
 import hashlib
 import re
-import subprocess
 
 import pytest
 
 import imsreg
 from tests.judges.sip_text import auth_parameters, header
 from tests.support.runs import ROOT
+from tests.support.tshark import tshark
 
 ACCESS = {"digest": "fixed", "digest-tls": "fixed", "giba": "cellular", "nass": "nass"}
 every_mechanism = pytest.mark.parametrize("mechanism", ACCESS)
@@ -332,8 +332,7 @@ def test_tshark_reads_what_the_hss_is_told_and_tells(simulate):
         {"name": "d", "security": ["nass"], "access": "nass", "line": "port 7"},
     ]
     capture = simulate({"duration": "2s", "ues": ues}).folder / "capture.pcapng"
-    command = ["tshark", "-n", "-r", capture, "-Odiameter", "-Ydiameter.cmd.code in {271, 303}"]
-    text = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    text = tshark(capture, "-Odiameter", "-Ydiameter.cmd.code in {271, 303}")
     for expected in (
         "Digest-HA1: " + md5("a@ims.example.org", "ims.example.org", "sesame"),
         "3GPP-IMSI: 001010000000002",

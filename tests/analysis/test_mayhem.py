@@ -122,10 +122,16 @@ def mixed_mayhem(seed):
     return with_other_mechanisms(mayhem(seed)) if seed % 3 == 2 else mayhem(seed)
 
 
+def on(fabric, seed):
+    """No test here reads the recording, so the fabrics take turns to make it."""
+    recorded = (fabric == "stack") == (seed % 2 == 0)
+    return {"fabric": fabric, "record.ues": 2 if recorded else 0}
+
+
 @pytest.mark.parametrize("seed", range(150))
 @pytest.mark.parametrize("fabric", ["stack", "fast"])
 def test_every_ue_ends_registered_and_reachable(seed, fabric):
-    summary = imsreg.run(mixed_mayhem(seed), set={"fabric": fabric}).summary
+    summary = imsreg.run(mixed_mayhem(seed), set=on(fabric, seed)).summary
     assert (summary["registered"], summary["reachable"]) == (2, 2)
     # A P-CSCF that restarts or gives a flow up breaks shared-sa, and nothing else may break.
     assert summary["violations"] == summary["invariants"]["shared-sa"]
@@ -145,5 +151,5 @@ def test_also_when_the_nodes_are_slow(seed, fabric):
         }
         for node in ("pcscfs.p1", "pcscfs.p2", "icscfs.icscf", "scscfs.scscf", "hss.hss")
     }
-    summary = imsreg.run(mixed_mayhem(seed), set=slow | {"fabric": fabric}).summary
+    summary = imsreg.run(mixed_mayhem(seed), set=slow | on(fabric, seed)).summary
     assert (summary["registered"], summary["reachable"]) == (2, 2)

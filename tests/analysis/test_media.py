@@ -2,12 +2,12 @@
 
 import random
 import re
-import subprocess
 
 import pytest
 
 from tests.analysis.test_pcscf_dialogs import edit, scenario, steps, texts
 from tests.support.events import event
+from tests.support.tshark import tshark
 
 GATEWAY = "241.0.5.1"
 BEHIND_NAT = {"nat": "home"}
@@ -255,8 +255,7 @@ def test_a_restart_that_goes_unheard_shows_at_the_next_command(simulate):
 def test_tshark_reads_the_transactions_and_their_sdp(simulate):
     run = simulate(scenario(CALL, BEHIND_NAT))
     fields = [f"-e{name}" for name in ("megaco.command", "sdp.media.port", "_ws.malformed")]
-    command = ["tshark", "-r", run.folder / "capture.pcapng", "-Ymegaco", "-Tfields", *fields]
-    rows = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()
+    rows = tshark(run.folder / "capture.pcapng", "-Ymegaco", "-Tfields", *fields).splitlines()
     assert len(rows) == len(run.events("send", protocol="megaco"))
     assert rows[1] == "Add,Add\t10000,10002\t"
     assert [row.split("\t")[0] for row in rows[2:]] == ["Modify"] * 2 + ["Subtract"] * 2

@@ -6,10 +6,11 @@ import json
 import pytest
 
 import imsreg
-from tests.support.runs import ROOT, SHIPPED, contents, shipped_name
+from tests.support.runs import ROOT, SHIPPED, contents, run_without_folder, shipped_name
 
 TOLERANCE = 0.005
 MOST_UES = 200
+STORMS = [path for path in SHIPPED if path.parent.name == "storms"]
 TIMES = ("t", "since", "expires")
 
 
@@ -25,12 +26,11 @@ def roughly(line):
     return {k: pytest.approx(v, abs=TOLERANCE) if k in TIMES else v for k, v in line.items()}
 
 
-def on_both(simulate, scenario):
-    """Runs it on each fabric, and checks that each UE has the same history."""
-    stack, fast = (
-        simulate(scenario, {"fabric": fabric, "record.ues": MOST_UES})
-        for fabric in ("stack", "fast")
-    )
+def on(fabric, scenario, recorded=MOST_UES):
+    return run_without_folder(scenario, {"fabric": fabric, "record.ues": recorded})
+
+
+def assert_same_histories(stack, fast):
     assert (stack.summary["fabric"], fast.summary["fabric"]) == ("stack", "fast")
     wanted, found = histories(stack), histories(fast)
     assert found.keys() == wanted.keys()
@@ -38,6 +38,12 @@ def on_both(simulate, scenario):
         assert len(found[place]) == len(lines), place
         for line, other in zip(lines, found[place], strict=True):
             assert other == line or other == roughly(line), place
+
+
+def on_both(scenario, recorded=MOST_UES):
+    """Runs it on each fabric, and checks that each recorded UE has the same history."""
+    stack, fast = (on(fabric, scenario, recorded) for fabric in ("stack", "fast"))
+    assert_same_histories(stack, fast)
     return stack, fast
 
 
@@ -54,20 +60,35 @@ def scaled_down(path):
         return path
     for group in scenario["ues"]:
         group["count"] = max(1, group.get("count", 1) * MOST_UES // total)
-    if path.parent.name == "storms":
-        # Four rounds of attempts. A collapse then only repeats itself, at 1000 lines a second.
-        scenario["duration"] = 330
     return scenario | {"expect": []}
 
 
-@pytest.mark.parametrize("path", SHIPPED, ids=shipped_name)
-def test_a_shipped_scenario_runs_alike(simulate, path):
-    _, fast = on_both(simulate, scaled_down(path))
+def records_everyone(run):
+    recorded = run.scenario["record"]["ues"]
+    return isinstance(recorded, int) and recorded >= run.summary["ues"]
+
+
+@pytest.mark.parametrize("path", [path for path in SHIPPED if path not in STORMS], ids=shipped_name)
+def test_a_shipped_scenario_runs_alike(shipped, path):
+    scenario, stack = scaled_down(path), shipped(path)
+    if not (scenario is path and stack.summary["fabric"] == "stack" and records_everyone(stack)):
+        stack = on("stack", scenario)
+    fast = on("fast", scenario)
+    assert_same_histories(stack, fast)
+    assert not fast.failures + fast.warnings
+
+
+@pytest.mark.parametrize("path", STORMS, ids=shipped_name)
+def test_a_shipped_storm_runs_alike(path):
+    """All wait in one queue, so each shows in the others' times; and the figures cover all."""
+    # Four rounds of attempts. A collapse then only repeats itself.
+    stack, fast = on_both(scaled_down(path) | {"duration": 330}, recorded=20)
+    assert fast.summary == stack.summary | {"fabric": "fast"}
     assert not fast.failures + fast.warnings
 
 
 @pytest.mark.parametrize("reject", [None, {"above": 10, "service_time": "9ms"}], ids=str)
-def test_a_storm_runs_alike(simulate, reject):
+def test_a_storm_runs_alike(reject):
     """Fewer UEs overload the P-CSCF only if it is slower too."""
     scenario = json.loads((ROOT / "scenarios/storms/power-cut-no-backoff.json").read_bytes())
     scenario["ues"][0]["count"] = 40
@@ -77,14 +98,14 @@ def test_a_storm_runs_alike(simulate, reject):
         "queue": 60,
         "reject": reject,
     }
-    stack, fast = on_both(simulate, scenario | {"duration": 300, "expect": []})
+    stack, fast = on_both(scenario | {"duration": 300, "expect": []})
     turned_away = "rejected" if reject else "dropped"
     assert fast.summary["queue"][turned_away] == stack.summary["queue"][turned_away] > 0
 
 
 @pytest.mark.parametrize("transport", ["udp", "tcp"])
-def test_a_population_sends_as_many_packets_and_bytes(simulate, transport):
-    stack, fast = on_both(simulate, population(40, transport=transport))
+def test_a_population_sends_as_many_packets_and_bytes(transport):
+    stack, fast = on_both(population(40, transport=transport))
     assert fast.summary["registered"] == 40
     for figure in ("packets", "bytes"):
         assert fast.summary[figure] == stack.summary[figure]
@@ -106,8 +127,8 @@ def test_tcp_brings_a_damaged_message_at_the_same_time(simulate, fault, sender):
     assert fast.events("registration", node="g") == [roughly(registered)]
 
 
-def test_over_udp_the_same_packets_are_lost(simulate):
-    stack, fast = on_both(simulate, population(40, link={"loss": 0.1, "jitter": "10ms"}))
+def test_over_udp_the_same_packets_are_lost():
+    stack, fast = on_both(population(40, link={"loss": 0.1, "jitter": "10ms"}))
     assert fast.summary["drops"] == stack.summary["drops"]
     assert fast.summary["drops"]["link_loss"] > 0
 

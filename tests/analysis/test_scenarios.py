@@ -12,9 +12,11 @@ from tests.support.runs import SHIPPED, shipped_name
 
 @functools.cache
 def validator():
-    schema = json.loads(_core.schema())
-    jsonschema.Draft202012Validator.check_schema(schema)
-    return jsonschema.Draft202012Validator(schema)
+    return jsonschema.Draft202012Validator(json.loads(_core.schema()))
+
+
+def test_the_schema_is_itself_valid():
+    jsonschema.Draft202012Validator.check_schema(validator().schema)  # Raises SchemaError.
 
 
 def test_there_are_scenarios():
@@ -22,9 +24,9 @@ def test_there_are_scenarios():
 
 
 @pytest.mark.parametrize("path", SHIPPED, ids=shipped_name)
-def test_a_shipped_scenario_passes_and_matches_the_schema(simulate, path):
+def test_a_shipped_scenario_passes_and_matches_the_schema(shipped, path):
     validator().validate(json.loads(path.read_text(encoding="utf-8")))
-    run = simulate(path)
+    run = shipped(path)
     if problems := run.failures + run.warnings:
         pytest.fail("\n".join(problems), pytrace=False)
     assert run.summary["expectations"]["passed"] > 0

@@ -52,8 +52,8 @@ def is_small_and_unedited(path):
 
 
 @pytest.mark.parametrize("path", list(filter(is_small_and_unedited, SHIPPED)), ids=shipped_name)
-def test_a_shipped_scenario_gives_no_finding(simulate, check, path):
-    run = simulate(path)
+def test_a_shipped_scenario_gives_no_finding(shipped, check, path):
+    run = shipped(path)
     key_log = run.folder / "wireshark/tls_keys.log" if run.events("send", tls=True) else None
     report = check((run.folder / "capture.pcapng").read_bytes(), None, key_log=key_log)
     # Under other rules than the standard's a run may depart from it, but only as those rules do.
@@ -203,8 +203,8 @@ def test_clocks_that_disagree_give_no_finding(captured, check, variant):
         ("outbound/two-flows", ["registered"]),
     ],
 )
-def test_the_outcome_is_the_runs(simulate, check, name, outcomes):
-    run = simulate(next(path for path in SHIPPED if shipped_name(path) == name))
+def test_the_outcome_is_the_runs(shipped, check, name, outcomes):
+    run = shipped(next(path for path in SHIPPED if shipped_name(path) == name))
     report = check(frames_of(run.folder / "capture.pcapng"), None)
     if outcomes is None:
         last = {
@@ -218,8 +218,8 @@ def test_the_outcome_is_the_runs(simulate, check, name, outcomes):
 @pytest.mark.parametrize(
     "name", ["changeover-by-traffic", "changeover-when-idle", "changeover-on-fixed-access"]
 )
-def test_the_rebuilt_sets_change_as_the_pcscfs_did(simulate, check, tmp_path, name):
-    run = simulate(next(path for path in SHIPPED if path.stem == name))
+def test_the_rebuilt_sets_change_as_the_pcscfs_did(shipped, check, tmp_path, name):
+    run = shipped(next(path for path in SHIPPED if path.stem == name))
     frames = frames_of(run.folder / "capture.pcapng")
     end = Frame(float(run.trace[-1]["t"]) + 0.001, b"")
     check([Frame(0, b""), *frames, end], None, out=tmp_path / "out")

@@ -30,6 +30,7 @@ from tests.support.captures import (
     mapped,
     pcap,
 )
+from tests.support.tshark import tshark
 
 
 # Every address is given, or Scapy would look for it on the network.
@@ -244,17 +245,7 @@ def test_interfaces_of_different_kinds_keep_wiresharks_frame_numbers(captured, c
     custom = struct.pack("<IIII", 0xBAD, 20, 32473, 0) + struct.pack("<I", 20)
     first = merged.index(struct.pack("<I", 6) + struct.pack("<I", 72))
     report = check(merged[:first] + custom + merged[first:])
-    command = [
-        "tshark",
-        "-n",
-        "-r",
-        check.path,
-        "-Y",
-        'frame contains "c0ffee"',
-        "-Tfields",
-        "-eframe.number",
-    ]
-    number = int(subprocess.run(command, capture_output=True, check=True).stdout)
+    number = int(tshark(check.path, '-Yframe contains "c0ffee"', "-Tfields", "-eframe.number"))
     assert found(report) == [(number, "keys-reach-ue")]
     assert essence(report) == essence(check(frames))
     assert "link type" in doubts(report)

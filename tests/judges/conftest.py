@@ -1,10 +1,9 @@
-import functools
 import json
 
 import pytest
 
 from tests.judges.cases import CASES
-from tests.support.runs import SHIPPED, run_into, shipped_name
+from tests.support.runs import SHIPPED, shipped_name
 
 _SHIPPED = {f"shipped/{shipped_name(path)}": path for path in SHIPPED}
 # Between them they have all that the `fast` fabric writes for itself.
@@ -15,13 +14,13 @@ _ON_FAST = {
 
 
 @pytest.fixture(scope="session")
-def run_named(tmp_path_factory):
+def run_named(shared_run):
     """Each case is run once, however many judges look at it."""
     scenarios = CASES | _SHIPPED | _ON_FAST
-    return functools.cache(lambda name: run_into(tmp_path_factory.mktemp("run"), scenarios[name]))
+    return lambda name: shared_run(name, scenarios[name])
 
 
 @pytest.fixture(scope="session", params=[*CASES, *_SHIPPED, *_ON_FAST])
 def any_run(request, run_named):
-    """With this scope the judges take a run in a row, so it is read and dissected only once."""
+    """With this scope the judges take a run in a row, so it is read only once."""
     return run_named(request.param)

@@ -7,9 +7,9 @@ import itertools
 import pytest
 
 from tests.judges.cases import OTHER_K, SUITES, K
+from tests.judges.dissection import damaged, frames, under_replaced_keys, uses_gmac
 from tests.judges.osmocom import auc_gen, vector
 from tests.judges.sip_text import answers, challenges, digest
-from tests.judges.test_tshark import damaged, frames, under_replaced_keys, uses_gmac
 from tests.support.details import STATE, aka_values, details, item, packets_by_send
 
 OPC = "cd63cb71954a9f4e48a5994e37a02baf"  # TS 35.208, test set 1.

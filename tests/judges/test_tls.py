@@ -11,27 +11,21 @@ from dataclasses import replace
 import pytest
 
 from tests.support.runs import contents
+from tests.support.tshark import fields
 
 ALICE = {"name": "alice", "security": ["digest-tls"], "password": "Circle Of Life"}
 BEHIND_A_NAT = {"duration": "130s", "nats": [{"name": "home"}], "ues": [ALICE | {"nat": "home"}]}
 
 
-def tshark(run, profile, *fields):
-    done = subprocess.run(
-        ["tshark", "-n", "-r", run.folder / "capture.pcapng", "-Ytcp.port==5061", "-Tjson"]
-        + [f"-e{name}" for name in fields],
-        env={**os.environ, "WIRESHARK_CONFIG_DIR": str(profile)},
-        capture_output=True,
-        check=True,
-    )
-    frames = [frame["_source"]["layers"] for frame in json.loads(done.stdout)]
-    return [[value for frame in frames for value in frame.get(name, [])] for name in fields]
+def values(run, profile, *names):
+    frames = fields(run.folder / "capture.pcapng", names, "-Ytcp.port==5061", profile=profile)
+    return [[value for frame in frames for value in frame[name]] for name in names]
 
 
 @pytest.mark.parametrize("fabric", ["stack", "fast"])
 def test_the_profile_opens_tls_on_both_sides_of_a_nat(simulate, tmp_path, fabric):
     run = simulate(BEHIND_A_NAT, {"fabric": fabric})
-    cseqs, kinds, suites, names, malformed = tshark(
+    cseqs, kinds, suites, names, malformed = values(
         run,
         run.folder / "wireshark",
         *("sip.CSeq", "tls.handshake.type", "tls.handshake.ciphersuite", "x509ce.dNSName"),
@@ -50,7 +44,7 @@ def test_the_profile_opens_tls_on_both_sides_of_a_nat(simulate, tmp_path, fabric
         bare.mkdir()
         editcap = ["editcap", "--discard-all-secrets", run.folder / "capture.pcapng"]
         subprocess.run([*editcap, bare / "capture.pcapng"], check=True)
-        assert tshark(replace(run, folder=bare), run.folder / "wireshark", "sip.CSeq") == [[]]
+        assert values(replace(run, folder=bare), run.folder / "wireshark", "sip.CSeq") == [[]]
 
 
 def test_the_bytes_depend_on_neither_the_folder_nor_the_processor(simulate, tmp_path):

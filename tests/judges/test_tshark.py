@@ -1,60 +1,27 @@
 """tshark on the capture, with nothing but the run's own profile."""
 
-import functools
-import json
-import os
-import subprocess
 from collections import Counter
 
 import pytest
 
 from tests.judges.cases import REGISTERED
-from tests.judges.sip_text import header, mechanisms
+from tests.judges.dissection import (
+    CHECKSUMS,
+    SIP,
+    damaged,
+    dissect,
+    frames,
+    under_replaced_keys,
+    uses_gmac,
+)
+from tests.judges.sip_text import header
 
-CHECKSUMS = ["ip.checksum.status", "udp.checksum.status", "tcp.checksum.status"]
-SIP = ["sip.Call-ID", "sip.CSeq", "sip.Status-Code", "sip.Via"]
-FIELDS = [
-    *(
-        "frame.number",
-        "frame.time_epoch",
-        "_ws.malformed",
-        "_ws.expert.group",
-        "_ws.expert.severity",
-        "_ws.expert.message",
-    ),
-    *("esp.spi", "esp.icv_good", "diameter.cmd.code", "diameter.flags.request", "stun.type"),
-    *("tcp.flags", "tcp.port"),
-    *("frame.len", "ip.src", "ip.dst", "ip.ttl", "ipv6.src", "esp.sequence"),
-    *("udp.srcport", "udp.dstport", "udp.length", "tcp.srcport", "tcp.seq_raw"),
-    *CHECKSUMS,
-    *SIP,
-]
 BAD_CHECKSUM = "0"
 # Wireshark's groups of findings: checksum, undecoded, malformed, protocol, decryption.
 COMPLAINTS = {str(group << 24) for group in (0x01, 0x05, 0x07, 0x09, 0x0C)}
 WARNING = 0x600000  # Below it are remarks, such as that ns-3's SYN has no MSS option.
 DIAMETER_CODES = {"CE": "257", "UA": "300", "SA": "301", "MA": "303", "RT": "304"}
 DIAMETER_CODES |= {"AC": "271", "LI": "302", "UD": "306"}
-
-
-@functools.cache
-def dissect(capture, profile):
-    """For each frame, the list of values of each field."""
-    checks = [f"-o{layer}.check_checksum:TRUE" for layer in ("ip", "udp", "tcp")]
-    done = subprocess.run(
-        ["tshark", "-n", "-r", capture, "-Tjson", *checks, *(f"-e{name}" for name in FIELDS)],
-        env={**os.environ, "WIRESHARK_CONFIG_DIR": str(profile)},
-        capture_output=True,
-        text=True,
-        check=True,
-    )
-    assert not [line for line in done.stderr.splitlines() if "Running as user" not in line]
-    layers = (frame["_source"]["layers"] for frame in json.loads(done.stdout))
-    return [{name: frame.get(name, []) for name in FIELDS} for frame in layers]
-
-
-def frames(run):
-    return dissect(run.folder / "capture.pcapng", run.folder / "wireshark")
 
 
 def on_the_wire(run, protocol):
@@ -68,29 +35,6 @@ def on_the_wire(run, protocol):
     return [line for line in run.events("send", protocol=protocol) if message(line) not in held_in]
 
 
-def uses_gmac(run):
-    """tshark 4.0 has no AES-GMAC, which is left to scapy."""
-    offers = (header(line["text"], "Security-Server") for line in run.events("send", status=401))
-    return any(mechanisms(offer)[0].get("alg") == "aes-gmac" for offer in offers)
-
-
-def under_replaced_keys(run):
-    """401s on a temporary set. The next set has the same SPIs, and Wireshark one key for each."""
-    kept = {(sa["ue"], sa["set"]) for sa in run.events("sa", state="established")}
-    challenges = run.events("send", status=401)
-    return [line for line in challenges if line["sa"] and (line["ue"], line["sa"]) not in kept]
-
-
-def damaged(run):
-    """The messages that the scenario itself corrupts, or gives a false length."""
-    faults = run.scenario["faults"]
-    return [
-        line
-        for line in run.events("fault")
-        if line["do"] == "corrupt" or "Content-Length" in faults[line["index"]].get("set", {})
-    ]
-
-
 def complains(frame):
     findings = zip(frame["_ws.expert.group"], frame["_ws.expert.severity"], strict=True)
     return any(group in COMPLAINTS and int(severity) >= WARNING for group, severity in findings)
@@ -102,7 +46,6 @@ def identify(text):
 
 
 def test_tshark_finds_every_packet_sound_and_every_message_of_the_trace(any_run):
-    """One test, since starting tshark costs more than all the rest."""
     seen = frames(any_run)
     assert seen
     times = [float(frame["frame.time_epoch"][0]) for frame in seen]

@@ -1,22 +1,21 @@
 """A run's details.jsonl, read back."""
 
 import functools
-import json
 from collections import defaultdict
+
+from tests.support.runs import grouped, having, json_lines
 
 STATE = ("sa_set", "binding", "mapping", "timer")
 
 
 @functools.lru_cache(maxsize=1)
 def _read(folder):
-    return json.loads(b"[%s]" % b",".join((folder / "details.jsonl").read_bytes().splitlines()))
+    lines = json_lines((folder / "details.jsonl").read_bytes())
+    return grouped(lines, "kind") | {None: lines}
 
 
 def details(run, kind=None, **wanted):
-    lines = [line for line in _read(run.folder) if kind in (None, line["kind"])]
-    if not wanted:
-        return lines
-    return [line for line in lines if all(line.get(k) == v for k, v in wanted.items())]
+    return having(_read(run.folder)[kind], wanted)
 
 
 def item(line):
@@ -30,7 +29,7 @@ def state_at(run, t, kind, **wanted):
             del held[item(line)]
         elif line["t"] <= t:
             held[item(line)] = line
-    return [line for line in held.values() if all(line.get(k) == v for k, v in wanted.items())]
+    return having(held.values(), wanted)
 
 
 def packets_by_send(run):
