@@ -9,10 +9,10 @@ import re
 import pytest
 
 import imsreg
-from tests.analysis.test_mayhem import mayhem
-from tests.judges.sip_text import header
 from tests.support.events import event
+from tests.support.mayhem import mayhem
 from tests.support.runs import ROOT
+from tests.support.sip_text import header
 
 CALL = {"at": 10, "do": "call", "node": "alice", "to": "bob"}
 MESSAGE = CALL | {"do": "message"}

@@ -6,8 +6,8 @@ import json
 import pytest
 
 import imsreg
-from tests.judges.sip_text import auth_parameters, header, mechanisms
 from tests.support.runs import ROOT
+from tests.support.sip_text import auth_parameters, header, mechanisms
 
 
 def case(number):

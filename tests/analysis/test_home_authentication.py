@@ -1,16 +1,15 @@
 """The S-CSCF's and the HSS's part in SIP digest, GIBA and NASS-IMS bundled authentication."""
 
-import hashlib
 import re
 
 import pytest
 
 import imsreg
-from tests.judges.sip_text import auth_parameters, header
 from tests.support.runs import ROOT
+from tests.support.security import ACCESS
+from tests.support.sip_text import auth_parameters, header, md5
 from tests.support.tshark import tshark
 
-ACCESS = {"digest": "fixed", "digest-tls": "fixed", "giba": "cellular", "nass": "nass"}
 every_mechanism = pytest.mark.parametrize("mechanism", ACCESS)
 
 
@@ -42,10 +41,6 @@ def registers(run):
 def stale(run):
     challenges = run.events("send", node="scscf", status=401)
     return ["stale=TRUE" in line["text"] for line in challenges]
-
-
-def md5(*fields):
-    return hashlib.md5(":".join(fields).encode()).hexdigest()
 
 
 def first_registration(mechanism):

@@ -5,7 +5,7 @@ import json
 import pytest
 
 import imsreg
-from tests.support.events import event
+from tests.support.events import edit, event
 from tests.support.runs import ROOT
 
 ALICE = {"name": "alice", "subscribe": False}
@@ -20,11 +20,6 @@ def summary_of(duration, ue=(), **keys):
 
 def times(summary, invariant):
     return [each["t"] for each in summary["first_violations"] if each["invariant"] == invariant]
-
-
-def edit(sender, receiver, match, header, value, **more):
-    ends = {"from": sender, "to": receiver}
-    return {"do": "edit", **ends, "match": match, "set": {header: value}, **more}
 
 
 def cut_off(duration, *events, **keys):
@@ -44,7 +39,7 @@ def cut_off(duration, *events, **keys):
     ],
 )
 def test_a_key_parameter_counts_once_however_often_the_401_is_repeated(value, count):
-    leak = edit("pcscf", "alice", {"status": 401}, "Proxy-Authenticate", value)
+    leak = edit("pcscf", {"status": 401}, to="alice", set={"Proxy-Authenticate": value})
     loss = {"do": "drop", "from": "pcscf", "to": "alice", "times": 2}
     summary = summary_of(20, faults=[leak, loss])
     assert summary["messages"]["retransmitted"] >= 4
@@ -54,7 +49,7 @@ def test_a_key_parameter_counts_once_however_often_the_401_is_repeated(value, co
 @pytest.mark.parametrize("skip", [0, 1])
 def test_a_clear_register_may_not_be_marked_in_any_copy(skip):
     marked = 'Digest username="alice@ims.example.org", integrity-protected="yes"'
-    lie = edit("pcscf", "icscf", {"method": "REGISTER"}, "Authorization", marked, skip=skip)
+    lie = edit("pcscf", "REGISTER", to="icscf", set={"Authorization": marked}, skip=skip)
     loss = {"do": "drop", "from": "pcscf", "to": "icscf"}
     summary = summary_of(5, faults=[lie, loss])
     # It reaches the P-CSCF after 20 ms, and is repeated after T1.
@@ -63,7 +58,7 @@ def test_a_clear_register_may_not_be_marked_in_any_copy(skip):
 
 def test_a_mark_from_the_ue_is_no_violation_since_the_pcscf_replaces_it():
     marked = 'Digest username="alice@ims.example.org", integrity-protected="yes"'
-    lie = edit("alice", "pcscf", {"method": "REGISTER"}, "Authorization", marked, times=1)
+    lie = edit("alice", "REGISTER", to="pcscf", set={"Authorization": marked}, times=1)
     summary = summary_of(5, faults=[lie])
     assert (summary["faults"]["applied"], summary["violations"]) == (1, 0)
 
@@ -279,7 +274,7 @@ def test_a_ue_that_is_rightly_away_is_not_judged_and_leaves_nothing(ue, events):
 
 
 def test_a_ue_that_faults_made_give_up_has_not_recovered():
-    refusal = edit("icscf", "pcscf", {"status": 200}, "Warning", "399 x y", set_status=403)
+    refusal = edit("icscf", {"status": 200}, to="pcscf", set={"Warning": "399 x y"}, set_status=403)
     (violation,) = summary_of("2h", faults=[refusal])["first_violations"]
     assert (violation["invariant"], violation["cause_clause"]) == ("recovery", "5.1.1.5.3")
 

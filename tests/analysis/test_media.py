@@ -5,8 +5,8 @@ import re
 
 import pytest
 
-from tests.analysis.test_pcscf_dialogs import edit, scenario, steps, texts
-from tests.support.events import event
+from tests.support.dialogs import scenario, texts
+from tests.support.events import edit, event
 from tests.support.tshark import tshark
 
 GATEWAY = "241.0.5.1"
@@ -94,7 +94,7 @@ def test_the_gateway_follows_a_change(simulate, by, media, reserved):
 
 
 def test_a_refused_move_leaves_the_old_port(simulate):
-    refusal = edit("bob", {"method": "INVITE", "status": 200}) | {"set_status": 488, "after": 10}
+    refusal = edit("bob", {"method": "INVITE", "status": 200}, set_status=488, after=10)
     run = simulate(
         scenario([CALL[0], event(10, "reinvite", media="move")], BEHIND_NAT, faults=[refusal])
     )
@@ -154,7 +154,7 @@ def test_an_offer_in_a_2xx_keeps_its_ports_until_the_ack(simulate):
     run = simulate(scenario(events, BEHIND_NAT, faults=[lost]))
     first, *later = descriptions(run, "recv", "alice")
     assert later == [first] * 2  # The repeated 2xx, and the answer to the retry.
-    assert steps(run, "rejected", clause="RFC 3261 14.2")
+    assert run.steps("rejected", node="pcscf", clause="RFC 3261 14.2")
     assert len(ports(run, "port_reserved")) == 2 and not ports(run, "port_released")
     assert reaches(run, "alice", "bob")
 
@@ -164,11 +164,12 @@ def test_a_late_copy_of_an_ack_does_not_undo_a_move(simulate):
     late = {"do": "delay", "by": 8, "from": "alice", "match": {"method": "ACK"}, "times": 1}
     run = simulate(scenario(events, BEHIND_NAT, faults=[late]))
     assert run.events("recv", node="bob", method="ACK")[-1]["t"] > 14
-    assert len(steps(run, "media_moved")) == 1 and len(ports(run, "port_reserved")) == 3
+    assert len(run.steps("media_moved", node="pcscf")) == 1
+    assert len(ports(run, "port_reserved")) == 3
 
 
 def offering(body):
-    typed = edit("alice", {"method": "INVITE"}, **{"Content-Type": "application/sdp"})
+    typed = edit("alice", "INVITE", set={"Content-Type": "application/sdp"})
     return scenario(CALL, BEHIND_NAT, faults=[typed | {"set_body": body}])
 
 
@@ -249,7 +250,8 @@ def test_a_restart_that_goes_unheard_shows_at_the_next_command(simulate):
     gateways = [{"name": "agw"}]
     run = simulate(scenario(events, BEHIND_NAT, faults=[lost], access_gateways=gateways))
     assert "Error = 411" in run.events("recv", method="Error")[0]["text"]
-    assert steps(run, "dialog_released") and len(run.events("call", state="dropped")) == 2
+    assert run.steps("dialog_released", node="pcscf")
+    assert len(run.events("call", state="dropped")) == 2
 
 
 def test_tshark_reads_the_transactions_and_their_sdp(simulate):

@@ -2,39 +2,15 @@
 
 import pytest
 
-from tests.judges.sip_text import header, mechanisms
-from tests.support.events import event
-
-DOMAIN = "ims.example.org"
-MECHANISMS = ["aka", "digest", "digest-tls", "giba", "nass"]
-
-
-def edit(sender, match, **fields):
-    return {"do": "edit", "from": sender, "match": match, "set": fields}
-
-
-def scenario(events, alice=None, bob=None, pcscf=None, **more):
-    return {
-        "duration": 20,
-        "ues": [{"name": "alice", **(alice or {})}, {"name": "bob", **(bob or {})}],
-        "pcscfs": [{"name": "pcscf", **(pcscf or {})}],
-        "nats": [{"name": "home"}],
-        "events": events,
-        **more,
-    }
+from tests.support.dialogs import scenario, texts
+from tests.support.events import edit, event
+from tests.support.routing import DOMAIN
+from tests.support.security import MECHANISMS
+from tests.support.sip_text import header, mechanisms
 
 
 def using(mechanism):
     return {"security": [mechanism], "access": "nass" if mechanism == "nass" else "cellular"}
-
-
-def texts(run, node, method, status=None, **wanted):
-    lines = run.events("recv", node=node, method=method, status=status, **wanted)
-    return [line["text"] for line in lines]
-
-
-def steps(run, name, **wanted):
-    return run.events("step", node="pcscf", step=name, **wanted)
 
 
 def charging(text):
@@ -55,9 +31,10 @@ def test_each_mechanism_calls_and_is_called(simulate, mechanism, nat, fabric):
         event(14, "message", "bob", to="alice"),
     ]
     run = simulate(scenario(events, alice, fabric=fabric))
-    assert len(run.events("call", state="ended")) == len(steps(run, "dialog_ended")) == 4
+    assert len(run.events("call", state="ended")) == 4
+    assert len(run.steps("dialog_ended", node="pcscf")) == 4
     assert len(run.events("message", state="delivered")) == 2
-    assert not steps(run, "route_replaced")
+    assert not run.steps("route_replaced", node="pcscf")
     assert run.summary["violations"] == 0
     port = {"aka": 6100, "digest-tls": 5061}.get(mechanism, 5060)
     for text in texts(run, "alice", "INVITE") + texts(run, "alice", "INVITE", 200):
@@ -69,7 +46,7 @@ def test_a_wrong_route_can_be_refused(simulate):
         event(5, "message", to="bob", headers={"Route": f"<sip:icscf.{DOMAIN};lr>"}),
         event(6, "call", to="bob", duration=1),
     ]
-    fault = edit("alice", {"method": "BYE"}, Route=f"<sip:pcscf.{DOMAIN};lr>")
+    fault = edit("alice", "BYE", set={"Route": f"<sip:pcscf.{DOMAIN};lr>"})
     run = simulate(scenario(events, pcscf={"wrong_route": "reject"}, faults=[fault]))
     assert texts(run, "alice", "MESSAGE", 400) and texts(run, "alice", "BYE", 400)
     assert run.summary["calls"]["answered"] == 1
@@ -78,9 +55,10 @@ def test_a_wrong_route_can_be_refused(simulate):
 
 @pytest.mark.parametrize("sender", ["alice", "scscf"])
 def test_a_request_in_no_dialog_goes_no_further(simulate, sender):
-    fault = edit(sender, {"method": "MESSAGE"}, To=f"<sip:bob@{DOMAIN}>;tag=1") | {"to": "pcscf"}
+    fault = edit(sender, "MESSAGE", set={"To": f"<sip:bob@{DOMAIN}>;tag=1"}, to="pcscf")
     run = simulate(scenario([event(5, "message", to="bob")], faults=[fault]))
-    assert [line["why"] for line in steps(run, "rejected")] == ["this flow has no such dialog"]
+    (rejected,) = run.steps("rejected", node="pcscf")
+    assert rejected["why"] == "this flow has no such dialog"
     assert texts(run, "alice", "MESSAGE", 481) and not texts(run, "bob", "MESSAGE")
 
 
@@ -96,8 +74,8 @@ def test_a_ue_cannot_speak_for_the_network(simulate):
     }
     answer = {"method": "INVITE", "status": 200}
     faults = [
-        edit("alice", {"method": "INVITE"}, **forged),
-        edit("bob", answer, **forged, **{"Record-Route": "<sip:forged.example.org;lr>"}),
+        edit("alice", "INVITE", set=forged),
+        edit("bob", answer, set={**forged, "Record-Route": "<sip:forged.example.org;lr>"}),
     ]
     run = simulate(scenario([event(5, "call", to="bob", duration=1)], faults=faults))
     in_core = run.events("send", node="pcscf", peer="scscf")
@@ -109,7 +87,9 @@ def test_a_response_gets_the_vias_of_its_request(simulate):
     events = [event(5, "message", to="bob")]
     (own,) = texts(simulate(scenario(events)), "bob", "MESSAGE")
     top = header(own, "Via").split(",")[0]
-    fault = edit("bob", {"method": "MESSAGE", "status": 200}, Via=f"{top}, SIP/2.0/UDP forged")
+    fault = edit(
+        "bob", {"method": "MESSAGE", "status": 200}, set={"Via": f"{top}, SIP/2.0/UDP forged"}
+    )
     run = simulate(scenario(events, faults=[fault]))
     assert run.summary["faults"]["applied"] == len(run.events("message", state="delivered")) == 1
 
@@ -133,7 +113,7 @@ def test_a_call_has_one_icid_which_no_ue_sees(simulate):
 def test_the_identity_that_was_called_answers_unless_it_wants_privacy(simulate):
     bob = {"subscription": {"identities": [f"sip:bob@{DOMAIN}", f"sip:sales@{DOMAIN}"]}}
     events = [event(at, "message", to=f"sip:sales@{DOMAIN}") for at in (5, 6)]
-    private = edit("bob", {"method": "MESSAGE", "status": 200}, Privacy="user;id") | {"skip": 1}
+    private = edit("bob", {"method": "MESSAGE", "status": 200}, set={"Privacy": "user;id"}, skip=1)
     run = simulate(scenario(events, bob=bob, faults=[private]))
     first, second = texts(run, "alice", "MESSAGE", 200)
     assert header(first, "P-Asserted-Identity") == f"<sip:sales@{DOMAIN}>"
@@ -196,7 +176,7 @@ def test_a_dialog_keeps_its_flow_when_the_ue_has_two(simulate):
 
 def test_a_ue_can_call_itself(simulate):
     run = simulate(scenario([event(5, "call", to="alice", duration=1)], {"nat": "home"}))
-    assert len(steps(run, "dialog_ended")) == 2
+    assert len(run.steps("dialog_ended", node="pcscf")) == 2
     assert len(run.events("step", step="port_released")) == 4
 
 
@@ -209,14 +189,15 @@ def test_a_call_goes_when_its_ue_registers_afresh(simulate, lost, mechanism):
     (bye,) = texts(run, {"alice": "bob", "bob": "alice"}[lost], "BYE")
     assert header(bye, "Reason").startswith("SIP;cause=503")
     assert header(bye, "CSeq") == {"alice": "2 BYE", "bob": "1 BYE"}[lost]
-    assert len(steps(run, "dialog_released", ue=lost)) == 1
+    assert len(run.steps("dialog_released", node="pcscf", ue=lost)) == 1
 
 
 @pytest.mark.parametrize("mechanism", MECHANISMS)
 def test_a_call_goes_when_its_registration_expires(simulate, mechanism):
     events = [event(5, "call", to="bob"), event(10, "down")]
     run = simulate(scenario(events, using(mechanism) | {"expires": 60}, duration=70))
-    assert steps(run, "dialog_released", ue="alice") or steps(run, "dialog_ended", ue="alice")
+    ends = ("dialog_released", "dialog_ended")
+    assert any(run.steps(step, node="pcscf", ue="alice") for step in ends)
     (dropped,) = run.events("call", node="bob", state="dropped")
     assert 61 < dropped["t"] < 62
 

@@ -4,20 +4,15 @@ import re
 
 import pytest
 
-from tests.support.events import event
+from tests.support.events import edit, event
+from tests.support.security import ACCESS, MECHANISMS
 
-ALL = ["aka", "digest", "digest-tls", "giba", "nass"]
-ACCESS = {"digest": "fixed", "digest-tls": "fixed", "giba": "cellular", "nass": "nass"}
 WITHOUT_SAS = list(ACCESS)
 CREDENTIALS = 'Digest username="alice@ims.example.org", realm="ims.example.org", response=""'
 
 
 def alice(security, **more):
     return {"name": "alice", "security": [security], "access": ACCESS[security], **more}
-
-
-def edit(sender, method="REGISTER", **what):
-    return {"do": "edit", "from": sender, "match": {"method": method}, **what}
 
 
 def marks(run):
@@ -34,19 +29,19 @@ def times(run, step, **wanted):
     ("access", "authorization", "offer", "allowed", "outcome"),
     [
         # 5.2.2.1 item 2, in its order.
-        ("cellular", False, None, ALL, "giba"),
-        ("nass", False, None, ALL, "nass"),
-        ("cellular", True, None, ALL, "digest"),
-        ("fixed", True, None, ALL, "digest"),
-        ("nass", True, None, ALL, "nass+digest"),
+        ("cellular", False, None, MECHANISMS, "giba"),
+        ("nass", False, None, MECHANISMS, "nass"),
+        ("cellular", True, None, MECHANISMS, "digest"),
+        ("fixed", True, None, MECHANISMS, "digest"),
+        ("nass", True, None, MECHANISMS, "nass+digest"),
         # TS 33.203 P.3.
-        ("fixed", False, None, ALL, "digest"),
+        ("fixed", False, None, MECHANISMS, "digest"),
         ("nass", True, None, ["nass"], "nass"),
         ("nass", False, None, ["digest"], "digest"),
         # Item 1, and an offer from which nothing is selected.
-        ("fixed", True, "tls", ALL, "digest-tls"),
-        ("fixed", True, "ipsec-3gpp;alg=unknown, tls", ALL, "digest-tls"),
-        ("cellular", False, "ipsec-ike", ALL, "giba"),
+        ("fixed", True, "tls", MECHANISMS, "digest-tls"),
+        ("fixed", True, "ipsec-3gpp;alg=unknown, tls", MECHANISMS, "digest-tls"),
+        ("cellular", False, "ipsec-ike", MECHANISMS, "giba"),
         # K.2.2.2 step 5a, RFC 3329 2.3.2, and a mechanism that is not allowed.
         ("cellular", True, "tls", ["giba", "digest", "nass"], 420),
         ("cellular", False, None, ["aka"], 421),
@@ -66,7 +61,7 @@ def test_the_choice(simulate, access, authorization, offer, allowed, outcome):
             "duration": 1.5,
             "ues": [alice("nass", access=access)],
             "pcscfs": [{"name": "pcscf", "security": allowed}],
-            "faults": [edit("alice", set=fields)],
+            "faults": [edit("alice", "REGISTER", set=fields)],
         }
     )
     [first, *_] = run.events("step", node="pcscf")
@@ -167,7 +162,7 @@ def test_a_lost_tls_connection_ends_the_flow(simulate):
     ],
 )
 def test_the_lists_are_compared_inside_tls(simulate, change):
-    faults = [edit("alice", skip=1, times=1, **change)]
+    faults = [edit("alice", "REGISTER", skip=1, times=1, **change)]
     run = simulate({"duration": 2, "ues": [alice("digest-tls")], "faults": faults})
     assert run.events("send", node="pcscf", status=494, tls=True)
     assert times(run, "connection_closed", node="pcscf")
@@ -181,7 +176,7 @@ def test_a_tls_session_serves_one_private_identity(simulate):
             "duration": 6,
             "ues": [alice("digest-tls")],
             "events": [event(5, "reregister")],
-            "faults": [edit("alice", after=5, times=1, set=other)],
+            "faults": [edit("alice", "REGISTER", after=5, times=1, set=other)],
         }
     )
     assert run.events("send", node="pcscf", status=403, tls=True)
@@ -191,7 +186,7 @@ def test_a_tls_session_serves_one_private_identity(simulate):
 @pytest.mark.parametrize("security", ["digest", "digest-tls", "nass"])
 def test_the_ue_cannot_mark_its_own_register(simulate, security):
     forged = {"Authorization": CREDENTIALS + ', integrity-protected="ip-assoc-yes"'}
-    faults = [edit("alice", times=1, set=forged)]
+    faults = [edit("alice", "REGISTER", times=1, set=forged)]
     assert marks(simulate({"duration": 2, "ues": [alice(security)], "faults": faults}))[0] == ""
 
 
@@ -205,7 +200,7 @@ def test_the_ue_cannot_mark_its_own_register(simulate, security):
 )
 def test_a_false_mark_is_a_violation(simulate, security, skip, mark, why):
     forged = {"Authorization": f'{CREDENTIALS}, integrity-protected="{mark}"'}
-    faults = [edit("pcscf", skip=skip, times=1, set=forged)]
+    faults = [edit("pcscf", "REGISTER", skip=skip, times=1, set=forged)]
     run = simulate({"duration": 2, "ues": [alice(security)], "faults": faults})
     [violation] = run.events("violation", invariant="integrity-protected")
     assert why in violation["cause_why"]
@@ -256,7 +251,7 @@ def test_recovery_is_not_owed_to_wrong_credentials(simulate, security, record):
 
 def test_tls_without_a_security_agreement(simulate):
     """TS 33.203 O.2.3. The restart leaves the P-CSCF no agreement to compare with."""
-    bare = edit("alice", skip=1, remove=["Security-Client", "Security-Verify"])
+    bare = edit("alice", "REGISTER", skip=1, remove=["Security-Client", "Security-Verify"])
     scenario = {
         "duration": 2,
         "ues": [alice("digest-tls")],

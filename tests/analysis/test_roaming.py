@@ -26,10 +26,6 @@ def texts(run, kind, **wanted):
     return [line["text"] for line in run.events(kind, protocol="sip", **wanted)]
 
 
-def steps(run, step, **wanted):
-    return run.events("step", step=step, **wanted)
-
-
 def pair(name, **keys):
     return [{"name": f"{name}1"} | keys, {"name": f"{name}2"} | keys]
 
@@ -51,7 +47,7 @@ every_choice = pytest.mark.parametrize(
 @every_choice
 def test_the_nearest_hop_goes_round_a_silent_one(simulate, chooser, kind, wait, keys):
     run = simulate(roaming(duration="20s", events=[event(0.5, "down", f"{kind}1")], **keys))
-    failovers = steps(run, "failover")
+    failovers = run.steps("failover")
     assert [step["node"] for step in failovers] == [chooser, chooser]
     assert failovers[0]["t"] == pytest.approx(1 + wait, abs=0.05)
     assert run.summary["reachable"] == 1
@@ -65,7 +61,7 @@ def test_a_3xx_and_a_480_lead_to_the_next_hop_and_then_to_504(simulate, chooser,
         for n, status in ((1, 305), (2, 480))
     ]
     run = simulate(roaming(faults=faults, **keys))
-    assert [step["node"] for step in steps(run, "failover")] == [chooser]
+    assert [step["node"] for step in run.steps("failover")] == [chooser]
     (answer,) = run.events("recv", node="alice")
     assert answer["status"] == 504
     assert answer["t"] < wait
@@ -74,7 +70,7 @@ def test_a_3xx_and_a_480_lead_to_the_next_hop_and_then_to_504(simulate, chooser,
 def test_other_failures_go_back_without_a_failover(simulate):
     ues = [ALICE | {"subscription": {"visited_networks": []}}]
     run = simulate(roaming(ues=ues, ibcfs=[*pair("exit", network=VISITED), *pair("entry")]))
-    assert steps(run, "failover") == []
+    assert run.steps("failover") == []
     assert [line["status"] for line in run.events("recv", node="alice")] == [403]
 
 
@@ -212,9 +208,9 @@ def test_every_mechanism_roams_and_finds_its_hss(simulate, security):
     ues = [{"name": "alice", "security": [security], "access": access}]
     events = [event(3, "ping", "alice"), event(4, "probe", "alice")]
     run = simulate(roaming(ues=ues, ibcfs=[EXIT, HIDING], hss=TWO_HSSS, events=events))
-    assert steps(run, "ping_answered")
-    assert steps(run, "probe_answered")
-    assert bool(steps(run, "topology_hidden")) == (security != "giba")
+    assert run.steps("ping_answered")
+    assert run.steps("probe_answered")
+    assert bool(run.steps("topology_hidden")) == (security != "giba")
     assert run.summary["reachable"] == 1
 
 
@@ -229,7 +225,7 @@ def test_outbound_flows_pass_the_borders(simulate):
         )
     )
     assert {line["reg_id"] for line in run.events("flow", state="up")} == {1, 2}
-    assert steps(run, "probe_answered")
+    assert run.steps("probe_answered")
     assert run.summary["reachable_fraction"] == 1
 
 

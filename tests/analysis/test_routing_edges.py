@@ -5,16 +5,12 @@ import re
 
 import pytest
 
-from tests.support.events import event
+from tests.support.events import edit, event
 from tests.support.routing import BOB, DOMAIN, device, outcomes, scenario, ue
 
 HIDING = {"name": "entry", "topology_hiding": True}
 VISITED = {"name": "pcscf", "network": "visited.example"}
 TWO_ICSCFS = [{"name": "i1"}, {"name": "i2"}]
-
-
-def edit(node, method, fields, **keys):
-    return {"do": "edit", "from": node, "match": {"method": method}, "set": fields, **keys}
 
 
 def requests(run, kind, node, method):
@@ -152,7 +148,7 @@ def test_only_the_ibcfs_own_mark_turns_hiding_off(simulate):
     assert len(marks) == 2  # Of his registration, and of his subscription.
     for mark in "early-ims", *sorted(marks):
         route = {"Route": f"<sip:entry.{DOMAIN};lr;{mark}>"}
-        run = simulate({**base, "faults": [edit("alice", "SUBSCRIBE", route, after=10)]})
+        run = simulate({**base, "faults": [edit("alice", "SUBSCRIBE", set=route, after=10)]})
         assert [f"scscf.{DOMAIN}" in text for text in heard(run, "alice")] == [False, False]
 
 
@@ -181,7 +177,7 @@ def test_a_request_for_a_visited_node_leaves_by_the_border(simulate):
 )
 def test_a_barred_number_is_barred_however_it_is_written(simulate, sender, outcome):
     alice = ue("alice", f"sip:alice@{DOMAIN}", {"uri": "tel:+1.555.0100", "barred": True})
-    faults = [edit("alice", "MESSAGE", {"From": f"<{sender}>;tag=1"})]
+    faults = [edit("alice", "MESSAGE", set={"From": f"<{sender}>;tag=1"})]
     run = simulate(scenario([alice, ue("bob")], event(3, "message", to="bob"), faults=faults))
     assert outcomes(run, "MESSAGE") == [outcome]
 
@@ -242,7 +238,7 @@ def test_the_hss_of_an_unregistered_identity_is_not_kept(simulate):
 @pytest.mark.parametrize("icid", ["short", "0123456789abcdef0", "AyretyU0dm+6O2IrT5tAFrbHLso"])
 def test_an_icid_is_stored_whole(simulate, icid):
     vector = {"P-Charging-Vector": f"icid-value={icid};orig-ioi=other.example"}
-    faults = [edit("pcscf", "REGISTER", vector, to="icscf")]
+    faults = [edit("pcscf", "REGISTER", set=vector, to="icscf")]
     run = simulate(scenario([ue("alice")], duration=3, faults=faults))
     details = map(json.loads, (run.folder / "details.jsonl").read_bytes().splitlines())
     (stored,) = (item for item in details if item.get("node") == "scscf" and "icid" in item)

@@ -7,9 +7,9 @@ import re
 import pytest
 
 import imsreg
-from tests.analysis.test_mayhem import TROUBLE, mayhem
-from tests.judges.sip_text import header
+from tests.support.mayhem import TROUBLE, mayhem
 from tests.support.runs import ROOT
+from tests.support.sip_text import header
 
 # The standard's value, the draft's, and any others.
 SWITCHES = {

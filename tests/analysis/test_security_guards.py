@@ -1,14 +1,13 @@
 """What the mechanisms without IPsec must refuse, and how a UE finds or changes its mechanism."""
 
-import hashlib
 import itertools
 
 import pytest
 
 import imsreg
-from tests.judges.sip_text import auth_parameters, header
-
-ACCESS = {"digest": "fixed", "digest-tls": "fixed", "giba": "cellular", "nass": "nass"}
+from tests.support.events import edit
+from tests.support.security import ACCESS
+from tests.support.sip_text import auth_parameters, header, md5
 
 
 def ue(*security, name="alice", **more):
@@ -20,11 +19,6 @@ def scenario(duration, ues, *events, **more):
     """An event is (seconds, what) for alice, or (seconds, what, node)."""
     listed = [{"at": at, "do": do, "node": (*node, "alice")[0]} for at, do, *node in events]
     return {"duration": duration, "fabric": "fast", "ues": ues, "events": listed} | more
-
-
-def edit(sender, method="REGISTER", after=0, **fields):
-    match = {"method": method}
-    return {"do": "edit", "from": sender, "match": match, "after": after, "times": 1, "set": fields}
 
 
 def statuses(run, node="alice", method="REGISTER"):
@@ -42,7 +36,7 @@ def test_a_replayed_answer_gets_a_stale_challenge(simulate, sender, at):
     answer = answer_of_alice(simulate(plain))
     names = ["From", "To", "Call-ID", "CSeq", "Contact", "Authorization", "Via"]
     fields = {name: header(answer, name) for name in names[: 7 if sender == "alice" else 6]}
-    run = simulate(plain | {"faults": [edit(sender, after=at, **fields)]})
+    run = simulate(plain | {"faults": [edit(sender, "REGISTER", after=at, times=1, set=fields)]})
     sent = run.events("send", node="scscf", method="REGISTER")
     ours = [line for line in sent if fields["Call-ID"] in line["text"]]
     assert [line["status"] for line in ours] == [401, 200, 401]
@@ -64,20 +58,25 @@ def test_a_tls_user_is_challenged_outside_tls(simulate):
     credentials = header(answer, "Authorization")
     old = auth_parameters(credentials)
 
-    def md5(*parts):
-        return hashlib.md5(":".join(parts).encode()).hexdigest()
-
     ha1, ha2 = md5(old["username"], old["realm"], "pw"), md5("REGISTER", old["uri"])
     response = md5(ha1, old["nonce"], "00000002", old["cnonce"], "auth", ha2)
     credentials = credentials.replace(old["response"], response).replace("00000001", "00000002")
-    fault = edit("bob", To=header(answer, "To"), Authorization=credentials)
+    fault = edit(
+        "bob", "REGISTER", times=1, set={"To": header(answer, "To"), "Authorization": credentials}
+    )
     run = simulate(plain | {"faults": [fault]})
     assert statuses(run, "bob")[0] == 401
     assert run.events("step", step="challenged", clause="TS 33.203 O.4.3")
 
 
 def test_tls_is_not_vouched_for_without_a_username(simulate):
-    fault = edit("alice", after=5, Authorization='Digest realm="ims.example.org", response=""')
+    fault = edit(
+        "alice",
+        "REGISTER",
+        after=5,
+        times=1,
+        set={"Authorization": 'Digest realm="ims.example.org", response=""'},
+    )
     run = simulate(scenario(6, [ue("digest-tls")], (5, "reregister"), faults=[fault]))
     assert (
         "integrity-protected" not in run.events("recv", node="icscf", method="REGISTER")[4]["text"]
@@ -91,7 +90,13 @@ OWN_VIA = "SIP/2.0/UDP 198.18.0.1:5060;branch=z9hG4bKa;rport"
 @pytest.mark.parametrize("mechanism", ACCESS)
 @pytest.mark.parametrize("method", ["REGISTER", "OPTIONS"])
 def test_a_second_via_is_refused(simulate, mechanism, method):
-    fault = edit("alice", method, 5, Via=f"{OWN_VIA}, SIP/2.0/UDP 198.18.9.9;branch=z9hG4bKb")
+    fault = edit(
+        "alice",
+        method,
+        after=5,
+        times=1,
+        set={"Via": f"{OWN_VIA}, SIP/2.0/UDP 198.18.9.9;branch=z9hG4bKb"},
+    )
     do = "reregister" if method == "REGISTER" else "ping"
     run = simulate(scenario(5.1, [ue(mechanism)], (5, do), faults=[fault]))
     assert run.events("send", node="pcscf", method=method, status=403)
@@ -101,14 +106,24 @@ def test_a_second_via_is_refused(simulate, mechanism, method):
 
 
 def test_a_received_of_the_ues_own_does_not_count(simulate):
-    fault = edit("alice", Via=f"{OWN_VIA};received=198.18.9.9;RECEIVED=198.18.9.9")
+    fault = edit(
+        "alice",
+        "REGISTER",
+        times=1,
+        set={"Via": f"{OWN_VIA};received=198.18.9.9;RECEIVED=198.18.9.9"},
+    )
     alice = ue("giba", subscription={"address": "198.18.9.9"})
     run = simulate(scenario(1.1, [alice], faults=[fault]))
     assert [line["status"] for line in run.events("send", node="scscf", method="REGISTER")] == [403]
 
 
 def test_giba_forwards_a_false_sent_by_with_the_true_source(simulate):
-    fault = edit("alice", "OPTIONS", Via="SIP/2.0/UDP 198.18.7.7:5060;branch=z9hG4bKq;rport")
+    fault = edit(
+        "alice",
+        "OPTIONS",
+        times=1,
+        set={"Via": "SIP/2.0/UDP 198.18.7.7:5060;branch=z9hG4bKq;rport"},
+    )
     run = simulate(scenario(5.1, [ue("giba")], (5, "ping"), faults=[fault]))
     assert "received=198.18.0.1" in run.events("recv", node="scscf", method="OPTIONS")[0]["text"]
     assert run.events("send", node="pcscf", peer="alice", method="OPTIONS", status=200)
@@ -136,7 +151,7 @@ def test_an_initial_registration_can_change_the_mechanism(simulate, old, new):
 
 def test_a_failed_change_of_mechanism_leaves_the_registration(simulate):
     # Bob asks for GIBA in the name of Alice, who has IMS AKA. Then her bearer goes.
-    fault = edit("bob", To="<sip:001010000000001@ims.example.org>")
+    fault = edit("bob", "REGISTER", times=1, set={"To": "<sip:001010000000001@ims.example.org>"})
     ues = [ue("aka", "giba"), ue("giba", name="bob", start=5)]
     run = simulate(scenario(11, ues, (10, "power_off"), faults=[fault]))
     assert statuses(run, "bob") == [403]

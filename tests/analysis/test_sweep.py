@@ -213,8 +213,9 @@ def test_ctrl_c_stops_the_workers_and_leaves_earlier_results(cli, write, tmp_pat
 def test_workers_do_not_outlive_a_killed_sweep(cli, write):
     process = cli.start("sweep", write(ENDLESS), "--seeds", "2", "--jobs", "2", "--out", "o")
     pids = workers(process, 2)
+    assert not any(map(has_ended, pids))
     process.kill()
-    wait_for(lambda: all(map(has_ended, pids)))
+    assert wait_for(lambda: all(map(has_ended, pids)))
 
 
 def test_points_are_crossed_with_the_grid_and_may_differ_in_their_paths(tmp_path):

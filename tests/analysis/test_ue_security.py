@@ -1,13 +1,14 @@
 """The UE's mechanisms other than IMS AKA, and its choice among them, through the whole network."""
 
-import hashlib
 import re
 
 import pytest
 
 import imsreg
+from tests.support.events import edit
+from tests.support.security import ACCESS
+from tests.support.sip_text import auth_parameters, digest
 
-ACCESS = {"digest": "fixed", "digest-tls": "fixed", "giba": "cellular", "nass": "nass"}
 WAYS = {
     "udp": {},
     "tcp": {"transport": "tcp"},
@@ -33,30 +34,16 @@ def field(line, name):
     return found and found[1]
 
 
-def parameters(value):
-    return {name: text.strip('"') for name, text in re.findall(r'(\w+)=("[^"]*"|[^, ]+)', value)}
-
-
 def registers(run):
     return run.events("send", node="alice", method="REGISTER")
 
 
+def on_response(status, **change):
+    return [edit("pcscf", {"method": "REGISTER", "status": status}, to="alice", **change)]
+
+
 def responses(run):
     return run.events("recv", node="alice", method="REGISTER")
-
-
-def steps(run, name):
-    return run.events("step", node="alice", step=name)
-
-
-def md5(*parts):
-    return hashlib.md5(":".join(parts).encode()).hexdigest()
-
-
-def rfc_2617(given, password, method):
-    ha1 = md5(given["username"], given["realm"], password)
-    ha2 = md5(method, given["uri"])
-    return md5(ha1, given["nonce"], given["nc"], given["cnonce"], "auth", ha2)
 
 
 # GIBA compares the address with the bearer's, which a NAT hides.
@@ -72,9 +59,9 @@ def test_a_registration_is_refreshed_used_regained_and_ended(simulate, security,
         [security], "95s", {"expires": "120s", **WAYS[way]}, events=events(*used, *upsets)
     )
     run = simulate({**scenario, "fabric": fabric})
-    assert len(steps(run, "ping_answered")) == 3
+    assert len(run.steps("ping_answered", node="alice")) == 3
     assert len(run.events("step", step="probe_answered")) == 3
-    assert len(steps(run, "refresh_due")) == WAYS[way].get("flows", 1)
+    assert len(run.steps("refresh_due", node="alice")) == WAYS[way].get("flows", 1)
     assert run.events("recv", node="alice", method="NOTIFY")
     assert responses(run)[-1]["status"] == 200
     assert not run.events("sa")
@@ -90,41 +77,45 @@ def test_response_and_rspauth_are_those_of_rfc_2617(simulate, security):
     password = 'pä:ss"word'
     scenario = alice([security], ue={"password": password}, events=events((5, "reregister")))
     run = simulate(scenario)
-    first, answer, refresh = (parameters(field(r, "Authorization")) for r in registers(run))
+    first, answer, refresh = (auth_parameters(field(r, "Authorization")) for r in registers(run))
     assert (first["nonce"], first["response"]) == ("", "")
-    nonce = parameters(field(responses(run)[0], "WWW-Authenticate"))["nonce"]
+    nonce = auth_parameters(field(responses(run)[0], "WWW-Authenticate"))["nonce"]
     assert [(each["nonce"], each["nc"]) for each in (answer, refresh)] == [
         (nonce, "00000001"),
         (nonce, "00000002"),
     ]
     for each in (answer, refresh):
-        assert each["response"] == rfc_2617(each, password, "REGISTER")
-    info = parameters(field(responses(run)[1], "Authentication-Info"))
-    assert info["rspauth"] == rfc_2617(answer, password, "")
+        assert each["qop"] == "auth"
+        assert each["response"] == digest(each, password)
+    info = auth_parameters(field(responses(run)[1], "Authentication-Info"))
+    assert info["rspauth"] == digest(answer, password, method="")
 
 
 def test_the_next_register_answers_the_nextnonce(simulate):
     scscfs = [{"name": "scscf", "nextnonce": True}]
     run = simulate(alice(["digest"], scscfs=scscfs, events=events((5, "reregister"))))
-    given = parameters(field(responses(run)[1], "Authentication-Info"))["nextnonce"]
-    refresh = parameters(field(registers(run)[2], "Authorization"))
+    given = auth_parameters(field(responses(run)[1], "Authentication-Info"))["nextnonce"]
+    refresh = auth_parameters(field(registers(run)[2], "Authorization"))
     assert (refresh["nonce"], refresh["nc"]) == (given, "00000001")
     assert [line["status"] for line in responses(run)] == [401, 200, 200]
-
-
-def edit(status, **change):
-    match = {"method": "REGISTER", "status": status}
-    return [{"do": "edit", "from": "pcscf", "to": "alice", "match": match, **change}]
 
 
 @pytest.mark.parametrize(
     ("security", "faults", "words"),
     [
-        ("digest", edit(200, remove=["Authentication-Info"]), "no rspauth"),
-        ("digest-tls", edit(200, set={"Authentication-Info": 'rspauth="0"'}), "rspauth in the 200"),
-        ("digest", edit(401, remove=["WWW-Authenticate"]), "no nonce"),
-        ("digest", edit(401, set={"WWW-Authenticate": 'Digest nonce="n", qop="x"'}), "qop auth"),
-        ("digest-tls", edit(401, remove=["Security-Server"]), "no Security-Server with tls"),
+        ("digest", on_response(200, remove=["Authentication-Info"]), "no rspauth"),
+        (
+            "digest-tls",
+            on_response(200, set={"Authentication-Info": 'rspauth="0"'}),
+            "rspauth in the 200",
+        ),
+        ("digest", on_response(401, remove=["WWW-Authenticate"]), "no nonce"),
+        (
+            "digest",
+            on_response(401, set={"WWW-Authenticate": 'Digest nonce="n", qop="x"'}),
+            "qop auth",
+        ),
+        ("digest-tls", on_response(401, remove=["Security-Server"]), "no Security-Server with tls"),
     ],
 )
 def test_a_spoilt_response_fails_with_its_reason(simulate, security, faults, words):
@@ -191,24 +182,25 @@ def test_the_order_of_preference_is_followed_and_the_result_kept(
 
 
 def test_a_refused_answer_leads_to_no_weaker_mechanism(simulate):
-    faults = edit(401, set={"Security-Server": "tls;q=0.001"})
+    faults = on_response(401, set={"Security-Server": "tls;q=0.001"})
     run = simulate(alice(["digest-tls", "digest"], faults=faults))
     assert [line["status"] for line in responses(run)] == [401, 494]
-    assert not steps(run, "security_fallback")
+    assert not run.steps("security_fallback", node="alice")
 
 
 def test_a_failed_authentication_closes_its_tls_connection(simulate):
     run = simulate(alice(["digest-tls"], ue={"subscription": {"password": "other"}}))
     refusal = responses(run)[-1]
     assert (refusal["status"], refusal["tls"]) == (403, True)
-    assert [line["t"] for line in steps(run, "tls_closed")] == [refusal["t"]]
+    assert [line["t"] for line in run.steps("tls_closed", node="alice")] == [refusal["t"]]
 
 
 def test_a_stale_nonce_is_answered_in_the_same_tls_session(simulate):
     scscfs = [{"name": "scscf", "nonce_lifetime": "2s", "reauthenticate": "always"}]
     run = simulate(alice(["digest-tls"], scscfs=scscfs, events=events((5, "reregister"))))
     assert [line["status"] for line in responses(run)] == [401, 200, 401, 200]
-    assert len(steps(run, "stale_nonce")) == len(steps(run, "tls_established")) == 1
+    assert len(run.steps("stale_nonce", node="alice")) == 1
+    assert len(run.steps("tls_established", node="alice")) == 1
 
 
 def test_giba_has_no_security_headers_and_hides_the_temporary_identity(simulate):

@@ -11,14 +11,15 @@ from operator import itemgetter
 import pytest
 
 from imsreg._errors import InputError
-from tests.support.captures import OP, Editor, Frame, K, found, pcap, scenario
+from tests.support.captures import Editor, Frame, found, pcap, scenario
+from tests.support.runs import json_lines
+from tests.support.security import OP, OPC, K
 
-OPC = "cd63cb71954a9f4e48a5994e37a02baf"  # TS 35.207, test set 1.
 HANDSET_KEY = ["--key", "8baf473f2f8fd09487cccbd7097c6862", "--op", "1" * 32]
 
 
 def lines_of(path):
-    return [json.loads(line) for line in path.read_text().splitlines()]
+    return json_lines(path.read_bytes())
 
 
 def test_the_handset_registers_in_a_network_with_five_departures(cli, corpus):

@@ -7,10 +7,9 @@ import re
 import pytest
 
 from tests.support.captures import (
-    OP,
     Editor,
     Frame,
-    K,
+    at_the_ue,
     doubts,
     found,
     frames_of,
@@ -18,16 +17,8 @@ from tests.support.captures import (
     without_esp,
 )
 from tests.support.runs import SHIPPED, shipped_name
+from tests.support.security import OP, SUITES, K
 
-SUITES = [
-    *(
-        f"hmac-{alg}-96/{ealg}"
-        for alg in ("sha-1", "md5")
-        for ealg in ("aes-cbc", "des-ede3-cbc", "null")
-    ),
-    "aes-gmac/null",
-    "null/aes-gcm",
-]
 AES = "hmac-sha-1-96/aes-cbc"
 VARIANTS = {
     "null": {},
@@ -38,12 +29,6 @@ VARIANTS = {
     "ipv6": {"ip": 6, "link": {"mtu": 1280}, "register_size": 1700},
 }
 OF_OTHER_RULES = {"no-security-client", "not-refused"}
-
-
-def at_the_ue(frames):
-    """Those to or from the first REGISTER's source, in a capture of IPv4."""
-    ue = next(frame.data[12:16] for frame in frames if b"REGISTER sip" in frame.data)
-    return [frame for frame in frames if ue in (frame.data[12:16], frame.data[16:20])]
 
 
 def is_small_and_unedited(path):

@@ -7,11 +7,11 @@ import re
 import pytest
 
 from imsreg._check import examine
-from tests.support.captures import Editor, doubts, found, frames_of
+from tests.support.captures import Editor, at_the_ue, doubts, found, frames_of
 from tests.support.runs import run_into
+from tests.support.security import MECHANISMS
 
 REGISTER, UNAUTHORIZED, OK = b"REGISTER", b"SIP/2.0 401", b"SIP/2.0 200"
-MECHANISMS = ["aka", "digest", "digest-tls", "giba", "nass"]
 PASSWORD = "Circle Of Life"
 MECHANISM_FAULTS = []
 
@@ -49,11 +49,6 @@ def judge(check):
         return check(frames, None, **options)
 
     return judge
-
-
-def at_the_ue(frames):
-    ue = next(frame.data[12:16] for frame in frames if b"REGISTER sip" in frame.data)
-    return [frame for frame in frames if ue in (frame.data[12:16], frame.data[16:20])]
 
 
 @pytest.mark.parametrize("mechanism", MECHANISMS[1:])

@@ -6,8 +6,9 @@ import re
 import pytest
 
 from tests.check.test_mechanisms import MECHANISM_FAULTS
-from tests.support.captures import OP, Card, Editor, Frame, doubts, found
+from tests.support.captures import Card, Editor, Frame, doubts, found
 from tests.support.runs import ROOT
+from tests.support.security import OP
 
 REGISTER, UNAUTHORIZED, OK = b"REGISTER", b"SIP/2.0 401", b"SIP/2.0 200"
 FAULTS = []

@@ -1,18 +1,9 @@
 """The runs that the judges look at. All use one known card, so that keys can be recomputed."""
 
-K = "465b5ce8b199b49faa5f0a2ee238a6bc"  # TS 35.208, test set 1.
-OP = "cdc202d5123e20f62b6d676ac72cb318"
-OTHER_K = "000102030405060708090a0b0c0d0e0f"
+from tests.support.events import event
+from tests.support.security import OP, SUITES, K
 
-SUITES = [
-    *(
-        f"{alg}/{ealg}"
-        for alg in ("hmac-sha-1-96", "hmac-md5-96")
-        for ealg in ("aes-cbc", "des-ede3-cbc", "null")
-    ),
-    "aes-gmac/null",
-    "null/aes-gcm",
-]
+OTHER_K = "000102030405060708090a0b0c0d0e0f"
 
 
 def alice(*, nat, duration="70s", ue=None, card=None, **rest):
@@ -21,10 +12,6 @@ def alice(*, nat, duration="70s", ue=None, card=None, **rest):
         ue["nat"] = "home"
         rest["nats"] = [{"name": "home"}]
     return {"duration": duration, "ues": [ue], **rest}
-
-
-def event(at, do, **rest):
-    return {"at": at, "do": do, "node": "alice", **rest}
 
 
 def cases(nat):

@@ -2,8 +2,8 @@
 
 import functools
 
-from tests.judges.sip_text import header, mechanisms
 from tests.support.shared import once
+from tests.support.sip_text import header, mechanisms
 from tests.support.tshark import fields
 
 CHECKSUMS = ["ip.checksum.status", "udp.checksum.status", "tcp.checksum.status"]

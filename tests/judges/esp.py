@@ -8,7 +8,7 @@ from scapy.layers.inet import IP, UDP, defragment
 from scapy.layers.ipsec import ESP, SecurityAssociation
 from scapy.utils import RawPcapNgReader
 
-from tests.judges.sip_text import auth_parameters, header, mechanisms, transaction
+from tests.support.sip_text import auth_parameters, header, mechanisms, transaction
 
 _ESP = 50
 _ENCAPSULATION_PORT = 4500

@@ -5,7 +5,7 @@ import functools
 import re
 import subprocess
 
-from tests.judges.cases import OP, K
+from tests.support.security import OP, K
 
 
 @functools.cache

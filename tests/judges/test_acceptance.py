@@ -3,7 +3,7 @@
 import pytest
 
 from tests.judges.esp import decrypt, esp_packets, negotiated
-from tests.judges.sip_text import answers, auth_parameters, digest, header
+from tests.support.sip_text import answers, auth_parameters, digest, header
 
 # 64*T1 toward a cellular UE.
 OVERLAP = 128

@@ -7,7 +7,7 @@ import pytest
 
 from tests.judges.cases import OTHER_K, REGISTERED
 from tests.judges.osmocom import auc_gen, split_nonce, vector
-from tests.judges.sip_text import answers, challenges, digest
+from tests.support.sip_text import answers, challenges, digest
 
 
 @pytest.mark.parametrize("name", REGISTERED)

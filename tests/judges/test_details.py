@@ -1,18 +1,17 @@
 """details.jsonl against the trace, tshark, osmo-auc-gen and hashlib."""
 
 import base64
-import hashlib
 import itertools
 
 import pytest
 
-from tests.judges.cases import OTHER_K, SUITES, K
+from tests.judges.cases import OTHER_K
 from tests.judges.dissection import damaged, frames, under_replaced_keys, uses_gmac
 from tests.judges.osmocom import auc_gen, vector
-from tests.judges.sip_text import answers, challenges, digest
 from tests.support.details import STATE, aka_values, details, item, packets_by_send
+from tests.support.security import OPC, SUITES, K
+from tests.support.sip_text import answers, challenges, digest, md5
 
-OPC = "cd63cb71954a9f4e48a5994e37a02baf"  # TS 35.208, test set 1.
 # A model writes these of a message that it could not even send.
 NEVER_SENT = ("never opened", "never came up", "is gone", "has been deleted", "no set is left")
 
@@ -192,10 +191,8 @@ def test_osmocom_and_hashlib_agree_on_each_nodes_aka_values(run_named, name):
         res = bytes.fromhex(theirs["RES"])
         worked = {
             "nonce": nonce,
-            "HA1": hashlib.md5(
-                f"{answer['username']}:{answer['realm']}:".encode() + res
-            ).hexdigest(),
-            "HA2": hashlib.md5(f"REGISTER:{answer['uri']}".encode()).hexdigest(),
+            "HA1": md5(answer["username"], answer["realm"], res),
+            "HA2": md5("REGISTER", answer["uri"]),
             "response": digest(answer, res),
         }
         assert ue[3 * i + 1] == worked

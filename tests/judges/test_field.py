@@ -1,7 +1,7 @@
 """What the field cases require beyond what an expectation can say: values that must differ."""
 
 from tests.judges.dissection import frames
-from tests.judges.sip_text import header, mechanisms
+from tests.support.sip_text import header, mechanisms
 
 
 def agreed(run):

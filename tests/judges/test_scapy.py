@@ -4,9 +4,10 @@ import pytest
 from scapy.layers.inet import UDP, in4_chksum
 from scapy.layers.ipsec import IPSecIntegrityError
 
-from tests.judges.cases import REGISTERED, SUITES
+from tests.judges.cases import REGISTERED
 from tests.judges.esp import decrypt, esp_packets, negotiated
 from tests.judges.osmocom import vector
+from tests.support.security import SUITES
 
 STUN_COOKIE = bytes.fromhex("2112a442")
 

@@ -1,6 +1,5 @@
 """tshark and hashlib on SIP digest with TLS."""
 
-import hashlib
 import json
 import os
 import re
@@ -10,7 +9,9 @@ from dataclasses import replace
 
 import pytest
 
+from tests.support.details import details
 from tests.support.runs import contents
+from tests.support.sip_text import md5
 from tests.support.tshark import fields
 
 ALICE = {"name": "alice", "security": ["digest-tls"], "password": "Circle Of Life"}
@@ -59,15 +60,10 @@ def test_the_bytes_depend_on_neither_the_folder_nor_the_processor(simulate, tmp_
 
 def test_hashlib_agrees_with_the_digests_working(simulate):
     run = simulate({"duration": "3s", "ues": [ALICE]})
-    lines = map(json.loads, (run.folder / "details.jsonl").read_text().splitlines())
     shown = {
         line["title"]: {value["name"]: value["value"] for value in line["values"]}
-        for line in lines
-        if line["kind"] == "aka"
+        for line in details(run, "aka")
     }
-
-    def md5(*parts):
-        return hashlib.md5(":".join(parts).encode()).hexdigest()
 
     domain = run.scenario["domain"]
     ue = shown["The UE works out its response from the password"]

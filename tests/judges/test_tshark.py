@@ -14,7 +14,7 @@ from tests.judges.dissection import (
     under_replaced_keys,
     uses_gmac,
 )
-from tests.judges.sip_text import header
+from tests.support.sip_text import header
 
 BAD_CHECKSUM = "0"
 # Wireshark's groups of findings: checksum, undecoded, malformed, protocol, decryption.

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 from scapy.layers.inet import IP, UDP
 
 from imsreg._check import Card, examine
+from tests.support.security import OP, K
 
-K, OP = "465b5ce8b199b49faa5f0a2ee238a6bc", "cdc202d5123e20f62b6d676ac72cb318"
 CARD = Card.parse(K, OP)
 ETHERNET, RAW, COOKED, COOKED_2 = 1, 101, 113, 276
 
@@ -66,6 +66,12 @@ def mapped(frames, function):
         result = function(frame.data)
         out += [Frame(frame.time, bytes(d)) for d in (result if type(result) is list else [result])]
     return out
+
+
+def at_the_ue(frames):
+    """Those to or from the first REGISTER's source, in a capture of IPv4."""
+    ue = next(frame.data[12:16] for frame in frames if b"REGISTER sip" in frame.data)
+    return [frame for frame in frames if ue in (frame.data[12:16], frame.data[16:20])]
 
 
 class Checker:

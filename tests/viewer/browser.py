@@ -19,6 +19,10 @@ def chromium():
         browser.close()
 
 
+def link(run, event, nth=0, **wanted):
+    return f"line={run.trace.index(run.events(event, **wanted)[nth]) + 1}"
+
+
 class Viewer:
     def __init__(self, page):
         self.page = page

@@ -6,6 +6,7 @@ import re
 import pytest
 
 from tests.support.runs import ROOT, run_into
+from tests.viewer.browser import link
 
 TOUR = ROOT / "scenarios/tour"
 
@@ -13,10 +14,6 @@ TOUR = ROOT / "scenarios/tour"
 @pytest.fixture
 def lesson(simulate):
     return lambda number, **options: simulate(next(TOUR.glob(f"{number}-*.json")), **options)
-
-
-def link(run, event, nth=0, **wanted):
-    return f"line={run.trace.index(run.events(event, **wanted)[nth]) + 1}"
 
 
 def names(viewer, change):

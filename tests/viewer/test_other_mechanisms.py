@@ -3,7 +3,7 @@
 import pytest
 
 from tests.support.runs import run_into
-from tests.viewer.test_lessons import link
+from tests.viewer.browser import link
 
 CALL = {
     "duration": "9s",

@@ -1,4 +1,4 @@
-"""Just enough reading of SIP text to give the judges their inputs."""
+"""Just enough reading of SIP text for the tests, with none of imsreg's code."""
 
 import hashlib
 import re
@@ -35,13 +35,13 @@ def answers(run):
     return [answer for answer in credentials if answer["nonce"]]
 
 
-def digest(answer, password):
-    """RFC 2617 3.2.2.1."""
+def md5(*parts):
+    joined = b":".join(part if isinstance(part, bytes) else part.encode() for part in parts)
+    return hashlib.md5(joined).hexdigest()
 
-    def md5(*parts):
-        joined = b":".join(part if isinstance(part, bytes) else part.encode() for part in parts)
-        return hashlib.md5(joined).hexdigest()
 
+def digest(answer, password, method="REGISTER"):
+    """RFC 2617 3.2.2.1. With an empty method it is the rspauth of 3.2.3."""
     quality = [answer["nc"], answer["cnonce"], answer["qop"]] if "qop" in answer else []
     secret = md5(answer["username"], answer["realm"], password)
-    return md5(secret, answer["nonce"], *quality, md5("REGISTER", answer["uri"]))
+    return md5(secret, answer["nonce"], *quality, md5(method, answer["uri"]))
