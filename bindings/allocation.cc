@@ -19,6 +19,7 @@ namespace {
 constexpr std::size_t kStep = 16;
 constexpr std::size_t kSmallest = 8;
 constexpr std::size_t kSizes = 256;
+constexpr std::size_t kLargest = (kSizes - 1) * kStep + kSmallest;
 constexpr std::size_t kMostKept = 56;  // Lists a power of two apart would share a few cache sets.
 
 constexpr std::uint64_t kLargeRun = 50'000'000;
@@ -37,6 +38,20 @@ struct FreeList {
 std::atomic<void*> owner;  // A thread_local in a Python extension costs a call for each use.
 std::array<FreeList, kSizes> free_lists;
 std::byte* heap_end;  // As far as it has been advised. Null in a small run.
+
+constexpr std::size_t steps_for(std::size_t size) { return (size + kStep - kSmallest - 1) / kStep; }
+
+// A block is listed by the size that was asked for, so malloc must have rounded that up as glibc
+// does. One that is preloaded in its place may not.
+bool malloc_has_these_sizes() {
+  for (std::size_t size = 1; size <= kLargest; size += kSmallest) {
+    void* block = std::malloc(size);
+    const std::size_t usable = malloc_usable_size(block);
+    std::free(block);
+    if (usable < steps_for(size) * kStep + kSmallest) return false;
+  }
+  return true;
+}
 
 bool is_owner() { return owner.load(std::memory_order_relaxed) == __builtin_thread_pointer(); }
 
@@ -61,11 +76,18 @@ void use_huge_pages(std::byte* block, std::size_t size) {
   return block;
 }
 
+void keep(void* block, std::size_t steps) {
+  FreeList& list = free_lists[steps];
+  if (list.count == kMostKept) return std::free(block);
+  list.blocks[list.count++] = block;
+}
+
 }  // namespace
 
 RunAllocation::RunAllocation(std::uint64_t bytes_expected) {
+  static const bool can_list = malloc_has_these_sizes();
   void* nobody = nullptr;
-  active_ = owner.compare_exchange_strong(nobody, __builtin_thread_pointer());
+  active_ = can_list && owner.compare_exchange_strong(nobody, __builtin_thread_pointer());
   if (!active_ || bytes_expected < kLargeRun) return;
   mallopt(M_TOP_PAD, kLargeTopPad);
   mallopt(M_MMAP_THRESHOLD, kMmapThreshold);
@@ -87,8 +109,8 @@ RunAllocation::~RunAllocation() {
 
 [[gnu::noinline]] void* operator new(std::size_t size) {
   using namespace imsreg::sim;
-  if (size > (kSizes - 1) * kStep + kSmallest || !is_owner()) return allocate(size);
-  const std::size_t steps = (size + kStep - kSmallest - 1) / kStep;
+  if (size > kLargest || !is_owner()) return allocate(size);
+  const std::size_t steps = steps_for(size);
   FreeList& list = free_lists[steps];
   return list.count == 0 ? allocate(steps * kStep + kSmallest) : list.blocks[--list.count];
 }
@@ -97,9 +119,13 @@ RunAllocation::~RunAllocation() {
   using namespace imsreg::sim;
   if (!is_owner()) return std::free(block);
   const std::size_t steps = (malloc_usable_size(block) - kSmallest) / kStep;  // Huge for null.
-  if (steps >= kSizes || free_lists[steps].count == kMostKept) return std::free(block);
-  FreeList& list = free_lists[steps];
-  list.blocks[list.count++] = block;
+  if (steps >= kSizes) return std::free(block);
+  keep(block, steps);
 }
 
-void operator delete(void* block, std::size_t /*size*/) noexcept { operator delete(block); }
+// Asking malloc for the size would read two headers, which have often left the caches.
+[[gnu::noinline]] void operator delete(void* block, std::size_t size) noexcept {
+  using namespace imsreg::sim;
+  if (block == nullptr || size > kLargest || !is_owner()) return std::free(block);
+  keep(block, steps_for(size));
+}
