@@ -30,8 +30,10 @@ void append_padded(Bytes& out, ByteView bytes) {
 
 // A list of one option, or of one name record.
 void append_only_entry(Bytes& out, std::uint16_t code, ByteView value) {
-  append_be<2>(out, code);
-  append_be<2>(out, value.size());
+  Octets<4> head{};
+  write_be<2>(head, 0, code);
+  write_be<2>(head, 2, value.size());
+  append(out, head);
   append_padded(out, value);
   append_be<2>(out, kEndOfEntries);
   append_be<2>(out, 0);

@@ -172,10 +172,11 @@ Line message_line(const Origin& origin, std::string_view event, std::optional<No
   return line;
 }
 
-Line fault_line(Time t, const Envelope& packet, std::size_t index, FaultAction action) {
+Line fault_line(Time t, const Envelope& packet, std::size_t index, const Fault& fault) {
   Line line(t, packet.sender, "fault", packet.subject);
-  line.add("do", name(action));
+  line.add("do", name(fault.action));
   line.add("index", std::uint64_t{index});
+  if (takes_time(fault.action)) line.add("by", fault.by);
   add_if_any(line, "peer", packet.receiver);
   if (const auto& message = packet.message) {
     add_kind(line, message->protocol, message->method(), message->status);

@@ -19,7 +19,7 @@ struct Origin {
 // `event` is "send" or "recv".
 Line message_line(const Origin& origin, std::string_view event, std::optional<NodeId> peer,
                   const Label& label, ByteView message);
-Line fault_line(Time t, const Envelope& packet, std::size_t index, FaultAction action);
+Line fault_line(Time t, const Envelope& packet, std::size_t index, const Fault& fault);
 Line command_line(const Origin& origin, Action action);
 Line reachability_line(const Origin& origin, bool reachable, const Cause& cause);
 Line violation_line(const Violation& violation);

@@ -1,5 +1,8 @@
 #include "sim/recording/expectations.h"
 
+#include <array>
+#include <utility>
+
 #include "models/base/text.h"
 
 namespace imsreg::sim {
@@ -21,10 +24,20 @@ bool holds(const Range& bounds, const FigureValue& value) {
 }
 
 std::string_view why_null(std::string_view figure) {
-  if (figure.find("recovery.notice.") != std::string_view::npos) return "no UE noticed a dead flow";
-  if (figure.find("recovery.mend.") != std::string_view::npos) return "no outage was mended";
-  if (figure.find("queue.wait.") != std::string_view::npos) return "no worker took a message";
-  if (figure.ends_with("utilisation")) return "no node that it covers has a capacity";
+  constexpr auto kReasons = std::to_array<std::pair<std::string_view, std::string_view>>({
+      {"recovery.notice.", "no UE noticed a dead flow"},
+      {"recovery.mend.", "no outage was mended"},
+      {"requests.delivered_fraction", "no message or call was delivered or lost"},
+      {"requests.delay.", "no message or call was delivered"},
+      {"calls.missed_fraction", "no call came to a callee or was missed"},
+      {"calls.setup_delay.", "no call rang or was answered"},
+      {"queue.wait.", "no worker took a message"},
+      {"utilisation", "no node that it covers has a capacity"},
+  });
+  if (const auto of_node = split_node_figure(figure)) figure = of_node->figure;
+  for (const auto& [start, reason] : kReasons) {
+    if (figure.starts_with(start)) return reason;
+  }
   return "no UE that it covers ever registered";
 }
 

@@ -14,7 +14,6 @@ namespace imsreg::sim {
 // failure are formatted and kept.
 class Expectations {
  public:
-  // Throws InputError for the figure of a node that the scenario does not have.
   explicit Expectations(const Directory& directory);
 
   // False once no further line can change an outcome.

@@ -2,23 +2,24 @@
 
 #include <algorithm>
 
-#include "sim/scenario/keys.h"
+#include "models/base/spread.h"
 
 namespace imsreg::sim {
 namespace {
 
 constexpr int kShelfShift = 24;
 constexpr std::uint32_t kThingMask = (1U << kShelfShift) - 1;
-// Two shelves for the UE and for each core node, and none numbered 0.
-static_assert(2 * (3 * reading::kMaxCoreNodes + 3) <= 256);
+// Two shelves for the UE, each P-CSCF and each S-CSCF, and none numbered 0.
+static_assert(2 * (2 + 2 * kLargestPool) <= 256);
 
 }  // namespace
 
 Holdings::Holdings(const Directory& directory)
     : directory_(directory), items_(directory.all(Role::ue).count) {}
 
-Holdings::Item Holdings::shelf(NodeId node, Kind kind) const {
-  const std::size_t place = is_core(node.role) ? directory_.core_position(node) + 2 : 1;
+Holdings::Item Holdings::shelf(NodeId node, Kind kind) {
+  std::size_t place = 1;
+  if (is_core(node.role)) place = 2 + node.index + (node.role == Role::scscf ? kLargestPool : 0);
   return static_cast<Item>(2 * place + static_cast<std::size_t>(kind)) << kShelfShift;
 }
 
@@ -70,6 +71,7 @@ int Holdings::hold_identity(NodeId node, NodeId ue, std::string_view identity, b
 }
 
 Holdings::Lost Holdings::forget(NodeId node) {
+  if (node.role != Role::ue && node.role != Role::pcscf && node.role != Role::scscf) return {};
   const NodeRange ues =
       is_core(node.role) ? directory_.all(Role::ue) : NodeRange{Role::ue, node.index, 1};
   const Item sets = shelf(node, Kind::set);

@@ -10,8 +10,8 @@
 
 namespace imsreg::sim {
 
-// Which SA sets and registered identities each node holds for each UE. Events repeat a state, so
-// counting them would not do.
+// Which SA sets and registered identities a UE, P-CSCF or S-CSCF holds for each UE. Events repeat a
+// state, so counting them would not do.
 class Holdings {
  public:
   struct Lost {
@@ -33,7 +33,7 @@ class Holdings {
   using Item = std::uint32_t;
   enum class Kind : std::uint8_t { set, identity };
 
-  [[nodiscard]] Item shelf(NodeId node, Kind kind) const;
+  static Item shelf(NodeId node, Kind kind);
   [[nodiscard]] bool has_any(std::uint32_t ue, Item shelf) const;
   int hold(std::uint32_t ue, Item item, bool held);
   template <typename Test>

@@ -129,8 +129,8 @@ void Recorder::fault(Time t, const Envelope& envelope, std::size_t index) {
   advance(t);
   ++figures_.faults_applied;
   if (observer_ != nullptr) observer_->on_fault(envelope);
-  const FaultAction action = directory_.scenario().faults[index].action;
-  const auto make_line = [&] { return fault_line(t, envelope, index, action); };
+  const Fault& entry = directory_.scenario().faults[index];
+  const auto make_line = [&] { return fault_line(t, envelope, index, entry); };
   if (!trace(envelope.sender, envelope.subject, make_line)) return;
   if (Annotator* annotator = annotate()) annotator->on_fault(envelope);
 }

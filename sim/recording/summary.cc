@@ -150,13 +150,6 @@ Json& place_of(Json& object, std::string_view figure) {
   return dot == std::string_view::npos ? member : place_of(member, figure.substr(dot + 1));
 }
 
-FigureOwner owner_with(Role role) {
-  if (role == Role::ue) return FigureOwner::ue_group;
-  if (role == Role::nat) return FigureOwner::nat_kind;
-  if (role == Role::pcscf) return FigureOwner::pcscf;
-  return role == Role::scscf ? FigureOwner::scscf : FigureOwner::other_core;
-}
-
 }  // namespace
 
 std::string figure_text(const FigureValue& value) { return as_json(value).dump(); }
@@ -226,7 +219,7 @@ std::string Summary::json(std::string_view fabric) const {
     const Values values = of_row(i);
     Json& node = nodes[tally.name];
     node["role"] = name(tally.role);
-    for (const std::string_view figure : node_figures(owner_with(tally.role))) {
+    for (const std::string_view figure : node_figures(tally.role)) {
       place_of(node, figure) = as_json(look_up(values, figure));
     }
   }

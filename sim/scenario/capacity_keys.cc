@@ -77,7 +77,7 @@ ParameterPtr sip_rejection(Rejection& reject) {
   auto keys = rejection_keys(reject);
   keys->add("retry_after", nullable(reject.retry_after, retry_after),
             "The 503's Retry-After, drawn for each and rounded down to seconds. With `null`, none. "
-            "The HSS does not have this key.")
+            "An HSS or SLF does not have this key.")
       .by_default(R"({"uniform": ["30s", "1min"]})");
   return keys;
 }
@@ -108,7 +108,7 @@ ParameterPtr capacity_keys(Capacity& capacity, Names kinds, Bind<Rejection> reje
   keys->add("queue", integer(capacity.queue, 0, kLongestQueue),
             "How many messages may wait for a worker. Further ones are dropped.");
   keys->add("reject", nullable(capacity.reject, rejection),
-            "Makes it answer 503, or the HSS DIAMETER_TOO_BUSY, when the queue is long.");
+            "Makes it answer 503, or an HSS or SLF DIAMETER_TOO_BUSY, when the queue is long.");
   keys->then([&capacity](const Json& given, const Place& place) {
     settle_rejection(capacity, given, place);
   });

@@ -4,6 +4,7 @@
 
 #include "models/base/text.h"
 #include "sim/scenario/access_check.h"
+#include "sim/scenario/figure_check.h"
 #include "sim/scenario/identity_check.h"
 #include "sim/scenario/limits.h"
 #include "sim/scenario/members.h"
@@ -274,9 +275,10 @@ void cross_check(const Scenario& scenario) {
     check_fault(scenario.faults[i], directory, Place("faults").entry(i));
   }
   for (std::size_t i = 0; i < scenario.expect.size(); ++i) {
-    check_expectation(scenario.expect[i], directory, Place("expect").entry(i));
+    const Place place = Place("expect").entry(i);
+    check_expectation(scenario.expect[i], directory, place);
+    check_figure(scenario, scenario.expect[i].figure, place.key("figure"));
   }
-  check_node_figures(scenario);
 }
 
 }  // namespace imsreg::sim::reading

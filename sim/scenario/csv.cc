@@ -1,6 +1,7 @@
 #include "sim/scenario/csv.h"
 
 #include <algorithm>
+#include <array>
 
 #include "models/base/text.h"
 #include "sim/scenario/messages.h"
@@ -27,11 +28,19 @@ std::string take_cell(std::string_view& text, char separator, std::size_t& line)
   return std::string(trim(cell));
 }
 
+// A spreadsheet's error values look like comments, but stand where a measurement should.
+bool starts_comment(std::string_view text) {
+  constexpr std::array<std::string_view, 7> kErrors{"#N/A",   "#DIV/0!", "#VALUE!", "#REF!",
+                                                    "#NAME?", "#NUM!",   "#NULL!"};
+  const auto begins_it = [text](std::string_view error) { return text.starts_with(error); };
+  return text.starts_with('#') && std::none_of(kErrors.begin(), kErrors.end(), begins_it);
+}
+
 std::vector<CsvRow> split_rows(std::string_view text, char separator) {
   std::vector<CsvRow> rows;
   for (std::size_t line = 1; !text.empty(); ++line) {
     CsvRow row{line};
-    if (text.starts_with('#')) text.remove_prefix(std::min(text.find('\n'), text.size()));
+    if (starts_comment(text)) text.remove_prefix(std::min(text.find('\n'), text.size()));
     for (bool more = true; more;) {
       row.cells.push_back(take_cell(text, separator, line));
       more = text.starts_with(separator);

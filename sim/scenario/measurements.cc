@@ -88,6 +88,7 @@ Layout find_layout(const Csv& csv, const MeasurementFile& file) {
     if (!file.weights.empty()) refuse("column", "name it, since weights is given");
     const auto is_value = [](const CsvRow& row) {
       const std::string& cell = row.cells.back();
+      if (cell.starts_with('#')) return true;  // A spreadsheet's error, which is then refused.
       return cell.find_first_of("0123456789") <= (cell.find_first_of("+-.") == 0 ? 1U : 0U);
     };
     const auto first = std::find_if(csv.rows.begin(), csv.rows.end(), is_value);

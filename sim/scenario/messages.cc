@@ -75,10 +75,6 @@ Place Place::entry(std::size_t index, std::string_view name) const {
 
 void Place::refuse(std::string_view cause) const { reading::refuse(path(), cause); }
 
-void Place::refuse_missing_feature(std::string_view feature, std::string_view fix) const {
-  refuse(cat("this version does not have ", feature, "; ", fix));
-}
-
 std::string escaped(std::string_view text) {
   const auto is_plain = [](char c) { return c >= ' ' && c <= '~' && c != '"' && c != '\\'; };
   if (std::all_of(text.begin(), text.end(), is_plain)) return std::string(text);

@@ -27,8 +27,6 @@ class Place {
   [[nodiscard]] std::string_view folder() const { return folder_; }
 
   [[noreturn]] void refuse(std::string_view cause) const;
-  // For what the scenario format provides for and the simulator does not do yet.
-  [[noreturn]] void refuse_missing_feature(std::string_view feature, std::string_view fix) const;
 
  private:
   std::string path_;

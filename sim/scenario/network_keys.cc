@@ -247,6 +247,9 @@ ParameterPtr hss_keys(CoreNode<hss::Config>& node) {
   return keys;
 }
 
+ParameterPtr clf_keys(CoreNode<clf::Config>& node) { return core_node_keys(node); }
+ParameterPtr ggsn_keys(CoreNode<ggsn::Config>& node) { return core_node_keys(node); }
+
 ParameterPtr core_link_keys(CoreLink& link) {
   auto keys = std::make_unique<Keys>();
   keys->add("between", std::make_unique<Ends>(link), "The two core nodes, in either order.")

@@ -192,9 +192,6 @@ void List::read(const Json& value, const Place& place) {
     return;
   }
   const std::size_t count = value.children.size();
-  if (count > rules_.max && !rules_.more.empty()) {
-    place.refuse_missing_feature(rules_.more, cat("keep ", rules_.max));
-  }
   if (count < rules_.min || count > rules_.max) refuse_value(value, place);
   reset(count);
   std::set<std::string> seen;

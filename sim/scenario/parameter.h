@@ -114,7 +114,6 @@ struct ListRules {
   std::size_t max = 0;
   bool distinct = false;
   bool or_single = false;  // One entry may stand without its brackets.
-  std::string_view more;   // If more than `max` is a feature that is missing for now, its name.
 };
 
 class List : public Parameter {

@@ -28,11 +28,11 @@ prints a JSON Schema for editors. A run saves the scenario, with every default f
 | Kind | Written as |
 |---|---|
 | Duration | A number of seconds, or a string with `ns`, `us`, `ms`, `s`, `min`, `h` or `d`: `90`, `"90 s"`, `"1.5min"`. A point in time is the duration since the run began. |
-| Distribution | `{"uniform": [LOW, HIGH]}`, `{"exponential": MEAN}`, `{"lognormal": {"median": M, "sigma": S}}`, `{"weighted": [{"value": V, "weight": W}, ...]}` or `{"csv": FILE}`, drawn once for each UE, NAT device or link, or in `capacity` for each message. See [Distributions](scenarios.md#distributions). |
+| Distribution | `{"uniform": [LOW, HIGH]}`, `{"exponential": MEAN}`, `{"lognormal": {"median": M, "sigma": S}}`, `{"weighted": [{"value": V, "weight": W}, ...]}` or `{"csv": FILE}`, drawn once for each UE, NAT device, link or call, or in `capacity` for each message. See [Distributions](scenarios.md#distributions). |
 | Rate | A number of bits per second, or a string with `bps`, `kbps`, `Mbps` or `Gbps`. |
 | Hex digits | A string, in either letter case. Spaces are ignored. |
-| Name | ASCII letters, digits, `-` and `_`, starting with a letter or digit. No two names may differ only in letter case or in `-` and `_`. A core node's host name is its name in lower case, with `-` for `_`, then the domain. A UE's private identity is `NAME@DOMAIN`. |
-| URI | `sip:USER@DOMAIN` or `tel:+NUMBER`. `{name}` stands for the UE's name and `{n}` for its number in the group, from 1: `sip:{name}@ims.example.org`, `tel:+1555{n}`. No two subscriptions may share an identity. |
+| Name | ASCII letters, digits, `-` and `_`, starting with a letter or digit. No two names may differ only in letter case or in `-` and `_`. A core node's host name is its name in lower case, with `-` for `_`, then the domain. A UE's private identity is `NAME@DOMAIN`, or with GIBA `IMSI@DOMAIN`. |
+| URI | `sip:USER@DOMAIN` or `tel:+NUMBER`. `{name}` stands for the UE's name and `{n}` for its number in the group, from 1: `sip:{name}@ims.example.org`, `tel:+1555{n}`. No two subscriptions may have the same identity, unless it is `shared`. |
 
 ## Overrides
 
@@ -68,7 +68,7 @@ A line of `trace.jsonl` matches `expect[].trace` if it passes the test for each 
 {"trace": {"event": "send", "node": "pcscf", "status": 401, "text": {"lacks": "ck="}}, "equals": 1}
 ```
 
-A misspelt event, key, fixed value or node is refused. Free text, such as `step` and `clause`, cannot
+A misspelt event, key, fixed value or node is refused. Free text, such as `why` and `clause`, cannot
 be checked. Any line may have these keys:
 
 )";
@@ -122,13 +122,13 @@ std::string key_sections() {
   return top + sections;
 }
 
-// Once, since every kind of core node has these keys.
+// Once, since several kinds of core node have these keys.
 std::string capacity_section() {
   Capacity defaults;
   const ParameterPtr capacity = pcscf_capacity(defaults);
   const Keys& keys = *capacity->keys();
-  return cat("\n## `capacity`\n\nOf any core node. [Overload](overload.md) explains the model.\n\n",
-             kKeyTable, rows("", keys),
+  return cat("\n## `capacity`\n\nOf a CSCF, IBCF, HSS or SLF. ",
+             "[Overload](overload.md) explains the model.\n\n", kKeyTable, rows("", keys),
              rows("reject.", *keys.find("reject", {}).parameter->keys()));
 }
 

@@ -107,8 +107,7 @@ ParameterPtr scenario_keys(Scenario& scenario) {
   keys->add("$schema", std::make_unique<SchemaLocation>(), "For editors. It is ignored.")
       .derived("none")
       .input_only();
-  keys->add("version", only_number(1, "a reader for any other scenario format"),
-            "The version of this format.");
+  keys->add("version", format_version(), "The version of this format.");
   keys->add("description", text(scenario.description, {.or_null = true}),
             "What the scenario asks or shows.");
   keys->add("seed", integer(scenario.seed, 0, std::numeric_limits<std::uint64_t>::max()),

@@ -116,7 +116,7 @@ void add_filter_criteria_key(Keys& subscription, SubscriptionRecord& record) {
 }
 
 void add_enum_key(Keys& keys, Scenario& scenario) {
-  keys.add("enum", list(scenario.enum_table, enum_record_keys, {.max = 16'000}),
+  keys.add("enum", list(scenario.enum_table, enum_record_keys, {.max = kMaxEntries}),
            "How the S-CSCFs [translate tel URIs](services.md#tel-uris).")
       .derived(
           "each subscription's tel URIs, to its first SIP URI, if possible of the same implicit "

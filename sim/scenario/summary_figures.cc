@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <array>
 
 #include "models/base/text.h"
 #include "sim/scenario/vocabulary.h"
@@ -136,17 +135,20 @@ const std::vector<Figure>& summary_figures() {
   return figures;
 }
 
-const std::vector<std::string_view>& node_figures(FigureOwner owner) {
-  static const std::array figures{
+const std::vector<std::string_view>& node_figures(Role role) {
+  static const auto of_group =
       figures_under({"ues", "registered", "reachable", "reachable_fraction", "registrations",
                      "keepalives", "flow_failures", "recovery", "requests", "calls", "radio",
-                     "messages", "traffic", "violations"}),
-      figures_under({"traffic", "nat_mappings"}),
-      figures_under({"registered", "keepalives", "traffic", "sa_sets", "utilisation", "queue"}),
-      figures_under({"registered", "traffic", "utilisation", "queue"}),
-      figures_under({"traffic", "utilisation", "queue"}),
-  };
-  return figures.at(static_cast<std::size_t>(owner));
+                     "messages", "traffic", "violations"});
+  static const auto of_nat = figures_under({"traffic", "nat_mappings"});
+  static const auto of_pcscf =
+      figures_under({"registered", "keepalives", "traffic", "sa_sets", "utilisation", "queue"});
+  static const auto of_scscf = figures_under({"registered", "traffic", "utilisation", "queue"});
+  static const auto of_others = figures_under({"traffic", "utilisation", "queue"});
+  if (role == Role::ue) return of_group;
+  if (role == Role::nat) return of_nat;
+  if (role == Role::pcscf) return of_pcscf;
+  return role == Role::scscf ? of_scscf : of_others;
 }
 
 std::optional<NodeFigure> split_node_figure(std::string_view name) {

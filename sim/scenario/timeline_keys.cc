@@ -182,9 +182,7 @@ ParameterPtr fault_keys(Fault& fault) {
       .required();
   keys->add("by", duration(fault.by, {}), "How late the message, or its copy, arrives.")
       .derived("required for `delay`, else 0s")
-      .only_for("`delay` and `duplicate`", [&fault] {
-        return fault.action == FaultAction::delay || fault.action == FaultAction::duplicate;
-      });
+      .only_for("`delay` and `duplicate`", [&fault] { return takes_time(fault.action); });
   keys->add("set", header_map(fault.set), "Headers to add or replace.").only_for("`edit`", is_edit);
   keys->add("remove",
             list(fault.remove, header_name, {.max = kMaxEditedHeaders, .or_single = true}),

@@ -47,7 +47,8 @@ void add_keepalive_keys(Keys& keys, UeGroup& group) {
       "method",
       choice(group.model.keepalive, {{"auto", "none", "stun", "crlf", "natt", "options"}}),
       "`natt` is the one-byte keep-alive of RFC 3948. With `options` the P-CSCF sends OPTIONS. "
-      "`auto` is STUN, or CRLF with `transport` `tcp`, behind a NAT or when the P-CSCF gives "
+      "`auto` is STUN, or CRLF in TLS and with `transport` `tcp`, behind a NAT or when the P-CSCF "
+      "gives "
       "a Flow-Timer, and none otherwise.");
   keys.add("interval", nullable(group.keepalive_interval, keepalive_interval),
            "The exact time between keep-alives. With `null`, the standard's value, jittered.");

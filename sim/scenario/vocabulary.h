@@ -39,6 +39,11 @@ std::string_view name(MessageState state);
 std::string_view name(Action action);
 std::string_view name(FaultAction action);
 
+// Whether a fault, and its line in the trace, has a `by`.
+constexpr bool takes_time(FaultAction action) {
+  return action == FaultAction::delay || action == FaultAction::duplicate;
+}
+
 // The enumerators of DropReason are 0 to this, less one.
 inline constexpr std::size_t kDropReasons = static_cast<std::size_t>(DropReason::policy) + 1;
 
@@ -48,6 +53,11 @@ struct Word {
   std::string_view help;
 };
 using Words = std::vector<Word>;
+
+template <typename Enum>
+std::string_view name_in(const Words& words, Enum value) {
+  return words.at(static_cast<std::size_t>(value)).name;
+}
 
 const Words& invariant_words();
 const Words& protocol_words();
@@ -63,7 +73,7 @@ const Words& method_words();  // Of every protocol.
 
 enum class ValueKind : std::uint8_t {
   number,
-  seconds,  // A number, counted from the start of the run.
+  seconds,  // A number, which a scenario may write as a duration.
   boolean,
   text,
   node,  // The name of a node of the scenario.
@@ -95,10 +105,8 @@ struct Figure {
 // In the order of summary.json, without those under `nodes`.
 const std::vector<Figure>& summary_figures();
 
-enum class FigureOwner : std::uint8_t { ue_group, nat_kind, pcscf, scscf, other_core };
-
 // What stands under `nodes.NAME`. Each has the name and meaning of a summary figure.
-const std::vector<std::string_view>& node_figures(FigureOwner owner);
+const std::vector<std::string_view>& node_figures(Role role);
 
 struct NodeFigure {
   std::string_view node;
@@ -107,8 +115,5 @@ struct NodeFigure {
 
 // Nothing unless the name begins with `nodes.`.
 std::optional<NodeFigure> split_node_figure(std::string_view name);
-// Throws InputError if an expectation wants a figure of a node that has no such figure, or is not
-// in the scenario.
-void check_node_figures(const Scenario& scenario);
 
 }  // namespace imsreg::sim

@@ -196,22 +196,17 @@ class WordOrNull final : public Optional {
   Choices choices_;
 };
 
-class OnlyNumber final : public Parameter {
+class FormatVersion final : public Parameter {
  public:
-  OnlyNumber(std::uint64_t value, std::string_view others) : value_(value), others_(others) {}
-
   void read(const Json& value, const Place& place) override {
     if (!value.is(Kind::number)) refuse_value(value, place, "write it without quotes");
-    if (value.text == cat(value_) || value.text == cat(value_, ".0")) return;
-    place.refuse_missing_feature(others_, cat("use ", value_, ", not ", shortened(value.text)));
+    if (value.text == "1" || value.text == "1.0") return;
+    place.refuse(cat("this version does not have a reader for any other scenario format; use 1, ",
+                     "not ", shortened(value.text)));
   }
-  [[nodiscard]] Json write() const override { return Json::integer(value_); }
+  [[nodiscard]] Json write() const override { return Json::integer(1); }
   [[nodiscard]] Json schema() const override { return Json::object().add("const", write()); }
-  [[nodiscard]] std::string describe() const override { return cat('`', value_, '`'); }
-
- private:
-  std::uint64_t value_;
-  std::string_view others_;
+  [[nodiscard]] std::string describe() const override { return "`1`"; }
 };
 
 }  // namespace
@@ -260,13 +255,6 @@ ParameterPtr word_or_null(std::string& target, Choices choices) {
   return std::make_unique<WordOrNull>(target, std::move(choices));
 }
 
-ParameterPtr only(Choices choices) {
-  return choice(
-      std::move(choices), [] { return 0; }, [](std::size_t /*index*/) {});
-}
-
-ParameterPtr only_number(std::uint64_t value, std::string_view others) {
-  return std::make_unique<OnlyNumber>(value, others);
-}
+ParameterPtr format_version() { return std::make_unique<FormatVersion>(); }
 
 }  // namespace imsreg::sim::reading

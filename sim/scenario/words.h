@@ -56,9 +56,7 @@ ParameterPtr choice(Enum& target, Choices choices) {
 // One of the names, stored as it is; or null, stored as the empty string.
 ParameterPtr word_or_null(std::string& target, Choices choices);
 
-// Keys that have one value for now, and so are stored nowhere. `others` names what any other number
-// would ask for.
-ParameterPtr only(Choices choices);
-ParameterPtr only_number(std::uint64_t value, std::string_view others);
+// Only 1 is read, so it is stored nowhere.
+ParameterPtr format_version();
 
 }  // namespace imsreg::sim::reading

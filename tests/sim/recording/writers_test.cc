@@ -127,7 +127,7 @@ class Files : public testing::Test {
   test::TempFolder folder;
   Scenario scenario = test::scenario(R"("duration": 2.5, "record": {"ues": 1, "interval": 1},
       "ues": [{"name": "g", "count": 2, "nat": "n"}], "nats": [{"name": "n"}],
-      "faults": [{"do": "drop"}])");
+      "faults": [{"do": "delay", "by": 1}])");
   Directory directory{scenario};
   Recorder recorder{directory};
 };
