@@ -14,10 +14,11 @@ import typer
 
 from imsreg import _core
 from imsreg._check_report import describe
+from imsreg._command import Status, program
 from imsreg._errors import InputError
 from imsreg._folder import Layout, open_output
 from imsreg._source import PathLike
-from imsreg._terminal import Terminal
+from imsreg._terminal import Terminal, remark
 
 CHECK = Layout(
     "check", ("trace.jsonl", "details.jsonl", "report.html", "check.json"), proof="check.json"
@@ -68,17 +69,17 @@ def check(
         str | None,
         typer.Option(metavar="DIR", help="Also write the report and the viewer's page there."),
     ] = None,
-) -> int:
+) -> Status:
     """Read a capture, and report where its registrations depart from the standard."""
     report = examine(capture, Card.parse(key, op, opc), out, password, key_log)
     terminal = Terminal(sys.stdout)
     if as_json:
         terminal.write(_as_json(report))
         for warning in report["warnings"]:
-            Terminal(sys.stderr).say(f"imsreg: {warning}")
+            remark(warning)
     else:
-        terminal.show(describe(report, out, terminal.width))
-    return 1 if report["findings"] else 0
+        terminal.show(describe(report, out, terminal.width, program()))
+    return Status.FOUND if report["findings"] else Status.DONE
 
 
 def examine(
@@ -91,7 +92,7 @@ def examine(
     """Raises InputError if nothing can be read, and OSError if `out` cannot be written."""
 
     def say_waiting() -> None:
-        Terminal(sys.stderr).say(f"imsreg: waiting for another writer to {out} to end")
+        remark(f"waiting for another writer to {out} to end")
 
     path = os.fspath(capture)
     name = os.fsencode(Path(path).name).decode(errors="replace")

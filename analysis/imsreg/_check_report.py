@@ -1,13 +1,13 @@
 """What `imsreg check` prints."""
 
 import shlex
-import textwrap
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from imsreg._layout import paragraphs
-from imsreg._terminal import Line, printable
+from imsreg._layout import paragraphs, wrapped
+from imsreg._terminal import Line
+from imsreg._wording import counted
 
 Entry = Mapping[str, Any]
 
@@ -15,6 +15,7 @@ _MAX_REGISTRATIONS = 20
 _MAX_OF_A_RULE = 5
 _MAX_FRAMES = 8
 _MAX_WIDTH = 100
+_INDENT = "    "
 _MECHANISMS = {
     "digest": "SIP digest",
     "digest-tls": "SIP digest with TLS",
@@ -24,12 +25,12 @@ _MECHANISMS = {
 _OUTCOME_STYLES = {"registered": "bold green", "failed": "bold red"}
 
 
-def describe(report: Entry, out: str | None, width: int) -> Iterator[Line]:
+def describe(report: Entry, out: str | None, width: int, program: str) -> Iterator[Line]:
     width = max(min(width, _MAX_WIDTH), 40)
-    size = f"{_counted(report['frames'], 'frame')} over {report['duration']:,.1f} s"
+    size = f"{counted(report['frames'], 'frame')} over {report['duration']:,.1f} s"
     yield [
         (report["capture"], "bold"),
-        (f": {size}, {_counted(report['messages'], 'message')}", ""),
+        (f": {size}, {counted(report['messages'], 'message')}", ""),
     ]
     yield from _registrations(report["registrations"])
     yield from _findings(report["findings"], width)
@@ -39,14 +40,14 @@ def describe(report: Entry, out: str | None, width: int) -> Iterator[Line]:
     for doubt in report["not_judged"]:
         more = f" and {doubt['count'] - 1:,} more" if doubt["count"] > 1 else ""
         text = f"{doubt['what']} (frame {doubt['frame']}{more}): {doubt['why']}"
-        yield from _wrapped(text, width, first="  ")
+        yield from wrapped(text, width, "  ", _INDENT)
     yield []
-    yield from _wrapped(f"Never judged: {report['never_judged']}.", width, first="")
+    yield from wrapped(f"Never judged: {report['never_judged']}.", width, "", _INDENT)
     yield from paragraphs("Warning", "yellow", report["warnings"])
     if out is not None:
         yield []
         yield [("The files are in ", ""), (out, "bold"), (". To step through the capture:", "")]
-        yield [(f"  imsreg view {shlex.quote(out)}", "")]
+        yield [(f"  {program} view {shlex.quote(out)}", "")]
 
 
 def _registrations(registrations: Sequence[Entry]) -> Iterator[Line]:
@@ -57,7 +58,7 @@ def _registrations(registrations: Sequence[Entry]) -> Iterator[Line]:
     outcomes = Counter(each["outcome"] for each in registrations)
     tally = ", ".join(f"{count:,} {outcome}" for outcome, count in outcomes.most_common())
     yield [
-        (_counted(len(registrations), "registration"), "bold"),
+        (counted(len(registrations), "registration"), "bold"),
         (f": {tally}" if len(registrations) > 1 else "", ""),
     ]
     for each in registrations[:_MAX_REGISTRATIONS]:
@@ -101,7 +102,7 @@ def _findings(findings: Sequence[Entry], width: int) -> Iterator[Line]:
     if not findings:
         yield [("No departure was found.", "bold green")]
         return
-    yield [(_counted(len(findings), "departure"), "bold red")]
+    yield [(counted(len(findings), "departure"), "bold red")]
     alike: dict[tuple[str, str, str], list[int]] = {}
     for finding in findings:
         key = (finding["rule"], finding["clause"], finding["why"])
@@ -117,21 +118,6 @@ def _findings(findings: Sequence[Entry], width: int) -> Iterator[Line]:
         more = f" and {len(frames) - _MAX_FRAMES:,} more" if len(frames) > _MAX_FRAMES else ""
         where = f"  {'frames' if len(frames) > 1 else 'frame'} {numbers}{more}: "
         yield [(where, ""), (rule, "bold"), (f" [{clause}]", "")]
-        yield from _wrapped(why, width, first="    ")
+        yield from wrapped(why, width, _INDENT, _INDENT)
     for rule, count in hidden.items():
         yield [(f"  and {count:,} more of {rule}; --json lists them", "")]
-
-
-def _wrapped(text: str, width: int, first: str) -> Iterator[Line]:
-    lines = textwrap.wrap(
-        printable(text),
-        width,
-        initial_indent=first,
-        subsequent_indent="    ",
-        break_on_hyphens=False,
-    )
-    return ([(line, "")] for line in lines)
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -2,7 +2,6 @@
 
 import json
 import shlex
-import sys
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
@@ -12,7 +11,7 @@ from typing import Any
 from imsreg._design import Design
 from imsreg._errors import InputError, ScenarioError, suggestion
 from imsreg._executors import Runner
-from imsreg._folder import SWEEP, Output, open_output
+from imsreg._folder import SWEEP, Output, open_output, waiting_for
 from imsreg._grid import Grid, Point
 from imsreg._progress import Watcher, watching
 from imsreg._search import Bisection, Scale, Search, meets
@@ -22,7 +21,7 @@ from imsreg._store import Record, Store
 from imsreg._summary import figures, is_figure
 from imsreg._sweep_result import METRICS, SweepResult, csv_text, write_tables
 from imsreg._tables import Files
-from imsreg._terminal import Terminal
+from imsreg._terminal import remark
 from imsreg._values import as_cell, as_cells, describe
 
 
@@ -54,15 +53,15 @@ def execute(
 ) -> SweepResult:
     def say(text: str) -> None:
         if progress is True:
-            Terminal(sys.stderr).say(f"imsreg: {text}")
+            remark(text)
 
     grid = Grid(design)
     with ExitStack() as folder, ExitStack() as work:
         runner = Runner(executor, jobs, grid.memory_needs(), work, say)
         output = None
         if out is not None:
-            waiting = f"waiting for another run into {out} to end"
-            output = folder.enter_context(open_output(out, SWEEP, lambda: say(waiting)))
+            opening = open_output(out, SWEEP, lambda: say(waiting_for(out)))
+            output = folder.enter_context(opening)
         watch = work.enter_context(watching(progress, of_sweep=True))
         sweep = _Sweep(grid, runner, output, watch)
         if design.search and grid.scale:

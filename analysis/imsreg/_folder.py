@@ -199,6 +199,11 @@ def open_output(
         raise type(error)(error.errno, f"cannot write to {out}: {error.strerror}") from None
 
 
+def waiting_for(out: PathLike) -> str:
+    """What an `on_wait` says."""
+    return f"waiting for another run into {out} to end"
+
+
 def replace_file(path: PathLike, data: bytes) -> None:
     with replacing(path) as file:
         file.write(data)

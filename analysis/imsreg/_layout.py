@@ -1,8 +1,9 @@
 """Tables, numbers and paragraphs as the commands print them."""
 
+import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 
-from imsreg._terminal import Line
+from imsreg._terminal import Line, printable
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[str]], left: int) -> Iterator[Line]:
@@ -30,3 +31,11 @@ def paragraphs(title: str, style: str, texts: Iterable[str]) -> Iterator[Line]:
         yield []
         yield [(f"{title}: ", style), (first, "")]
         yield from ([(f"  {line}", "")] for line in rest)
+
+
+def wrapped(text: str, width: int, first: str, rest: str, style: str = "") -> Iterator[Line]:
+    """`first` and `rest` go in front of the first line and of the others."""
+    lines = textwrap.wrap(
+        printable(text), width, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False
+    )
+    return ([(line, style)] for line in lines)

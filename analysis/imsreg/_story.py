@@ -1,7 +1,7 @@
 """A trace as the rows of a ladder: arrows, notes and folded repeats."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
 from imsreg._trace import Event
@@ -98,8 +98,9 @@ def steps(events: Iterable[Event]) -> list[Step]:
 
 
 def tell(events: Iterable[Event]) -> list[Row]:
-    """The steps of one UE, made short enough to read from top to bottom."""
-    rows = _fold(steps(event for event in events if event.get("method") not in _START_UP))
+    """The steps, made short and plain enough to read from top to bottom."""
+    told = steps(event for event in events if event.get("method") not in _START_UP)
+    rows = _fold(_with_connections(told))
     _give_each_reason_once(rows)
     return rows
 
@@ -201,7 +202,11 @@ class _Story:
             return  # Its drop line follows.
         if action == "delay" and (arrow := self._in_flight.get(event.get("send"))):
             arrow.held = True
-        self._note(event, f"faults[{event['index']}]: {action} the {_subject(event)}")
+        headline = f"faults[{event['index']}]: {action} the {_subject(event)}"
+        if by := event.get("by"):
+            span = f"{by:,.9g} s"
+            headline += f" by {span}" if action == "delay" else f", {span} later"
+        self._note(event, headline)
 
     def _note(self, event: Event, headline: str) -> None:
         note, last = _note(event, headline), self.rows[-1] if self.rows else None
@@ -227,6 +232,17 @@ def _mark_routine(arrows: Iterable[Arrow]) -> None:
             shown.add(key)
         elif arrow.message.method in _START_UP:
             arrow.routine = True
+
+
+def _with_connections(rows: Iterable[Step]) -> Iterator[Step]:
+    """TCP's own segments are not in the trace, so they would leave a pause in front of TLS."""
+    why = "TLS has waited a round trip or more for TCP's own handshake, which is not drawn"
+    for row in rows:
+        if isinstance(row, Arrow) and row.message.method == "ClientHello" and not row.late:
+            yield Note(
+                row.t, row.message.sender, row.ue, "step", [], "TCP connected", why, "RFC 9293 3.5"
+            )
+        yield row
 
 
 def _fold(rows: Iterable[Step]) -> list[Row]:

@@ -68,3 +68,8 @@ class Terminal:
         with console.capture() as capture:
             console.print(Segments(segments), crop=False)
         return capture.get()
+
+
+def remark(text: str) -> None:
+    """On standard error, beside whatever a command prints."""
+    Terminal(sys.stderr).say(f"imsreg: {text}")

@@ -1,4 +1,6 @@
-"""The words for a trace's events, roles and times."""
+"""The words for a trace's events, roles and times, and for lists and counts."""
+
+from collections.abc import Sequence
 
 from imsreg._trace import Event
 
@@ -6,7 +8,7 @@ _CSCFS = {"pcscf": "P-CSCF", "icscf": "I-CSCF", "scscf": "S-CSCF"}
 # The words of a step's name that are not written in lower case.
 _SPELLINGS = {
     **{word: word.upper() for word in ("f", "hss", "mac", "nat", "sa", "sqn", "ue")},
-    **{word: word.upper() for word in ("agw", "clf", "ggsn", "ibcf", "slf")},
+    **{word: word.upper() for word in ("agw", "as", "clf", "ggsn", "ibcf", "slf")},
     **{word: word.upper() for word in ("b", "c", "enum", "giba", "h", "ice", "psi", "tls")},
     "iq": "Iq",
     "reinvite": "re-INVITE",
@@ -73,3 +75,11 @@ def _request_headline(event: Event) -> str:
 
 def seconds(t: float) -> str:
     return f"{t:.1f}".removesuffix(".0") + " s"
+
+
+def listed(parts: Sequence[str], last: str = "and") -> str:
+    return f" {last} ".join(filter(None, (", ".join(parts[:-1]), *parts[-1:])))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

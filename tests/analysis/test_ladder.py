@@ -1,5 +1,6 @@
 """The ladder, drawn from real runs in ASCII."""
 
+import itertools
 import re
 
 import pytest
@@ -183,9 +184,71 @@ def test_a_long_label_takes_the_whole_of_a_bare_access_link(draw):
     assert ("UE", "TLS ClientKeyExchange", "P-CSCF") in arrows(lines)
 
 
-def test_three_ues_each_get_their_whole_call_and_each_200_its_method(draw):
-    call = {"do": "call", "node": "a", "to": "b", "cancel_after": "0.5s"}
-    ues = [{"name": name} for name in "abc"]
-    lines = draw({"duration": "9s", "ues": ues, "events": [{"at": "5s", **call}]}, width=100)
+def calling(*ues, **changes):
+    call = {"at": "5s", "do": "call", "node": "a", "to": "b", **changes}
+    return {"duration": "9s", "ues": list(ues), "nats": [{"name": "home"}], "events": [call]}
+
+
+def shared(lines):
+    """The ladder that UEs share, with the nodes' names as its first line."""
+    (start,) = (i for i, line in enumerate(lines) if line.startswith("From 5 s on, "))
+    return [lines[start + 3].replace("time/s", " " * 6), *lines[start + 4 :]]
+
+
+def test_a_call_is_one_ladder_after_each_registration(draw):
+    ues = [{"name": name} for name in "cba"]
+    lines = draw(calling(*ues, cancel_after="0.5s"), width=100)
+    assert [line.split()[1] for line in lines if "time/s" in line] == ["c", "b", "a", "a"]
+    assert "From 5 s on, a and b share a ladder." in lines
     assert not any("is cut" in line for line in lines)
-    assert ("UE", "200 (CANCEL) SA 1", "P-CSCF") in arrows(lines)
+    call = shared(lines)
+    assert call[0].split() == ["a", "pcscf", "icscf", "scscf", "hss", "b"]
+    # TS 23.228 5.5.2: out through the caller's S-CSCF, in through the I-CSCF and the callee's.
+    hops = [(start, end) for start, label, end in arrows(call) if label.startswith("INVITE")]
+    path = ["a", "pcscf", "scscf", "icscf", "scscf", "pcscf", "b"]
+    assert hops == list(itertools.pairwise(path))
+    assert ("b", "200 OK (CANCEL) SA 1", "pcscf") in arrows(call)
+    assert not any("REGISTER" in line for line in call)
+    assert not any("INVITE" in line for line in lines[: -len(call)])
+
+
+def test_each_end_has_its_own_pcscf_and_nat_beside_it(draw):
+    a, b = {"name": "a", "nat": "home"}, {"name": "b", "nat": "home", "pcscfs": ["far"]}
+    scenario = calling(a, b, do="message") | {"pcscfs": [{"name": "near"}, {"name": "far"}]}
+    scenario["nats"] = [{"name": "home", "ues_per_device": 2}]
+    call = shared(draw(scenario, width=132))
+    assert call[0].split() == ["a", "home", "near", "icscf", "scscf", "hss", "far", "home", "b"]
+    left, right = call[0].index("home") + 1, call[0].rindex("home") + 1
+    sent, forwarded = (line for line in call if re.search(r"= MESSAGE =", line))
+    assert sent[left] == forwarded[right] == "o"
+
+
+def test_a_request_that_never_arrives_is_lost_in_the_shared_ladder(draw):
+    scenario = calling({"name": "a"}, {"name": "b", "nat": "home"}, do="message")
+    scenario["nats"] = [{"name": "home", "udp_timeout": "1s"}]
+    call = shared(draw(scenario))
+    lost = next(line for line in call if "MESSAGE" in line and "X" in line)
+    assert lost.index("X") == call[0].index("home") + 1
+
+
+@pytest.mark.parametrize("width", [60, 80, 100])
+def test_a_call_fits_the_width_or_says_what_it_needs(draw, width):
+    scenario = calling({"name": "a", "nat": "home"}, {"name": "b", "nat": "home"})
+    lines = draw(scenario, width)
+    assert max(map(len, lines)) <= max(width, 61)
+    # Eight gaps of eight, a time of six, and margins of nine.
+    assert ("With 79 columns, a and b would share a ladder." in lines) == (width < 79)
+    assert sum("time/s" in line for line in lines) == (2 if width < 79 else 3)
+    assert any("offered" in line for line in lines)
+
+
+def test_the_pause_before_tls_is_explained(draw):
+    lines = draw({**SIMPLE, "ues": [{"name": "alice", "security": ["digest-tls"]}]}, width=132)
+    (hello,) = (i for i, line in enumerate(lines) if "ClientHello" in line)
+    # The 401 comes at 1.048 s, and SYN and SYN-ACK take 20 ms each.
+    assert re.match(r" 1\.088 +\* TCP connected: .* TCP's own handshake", lines[hello - 1])
+
+
+def test_a_delay_is_told_with_its_length(draw):
+    lines = draw(with_fault(do="delay", by="25ms", match={"status": 401}, times=1))
+    assert any("faults[0]: delay the 401 by 0.025 s" in line for line in lines)

@@ -1,15 +1,15 @@
 """What `imsreg explore` prints."""
 
 import shlex
-import textwrap
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from imsreg._explore import words
 from imsreg._explore.schedule import SECOND
-from imsreg._layout import paragraphs, table
+from imsreg._layout import paragraphs, table, wrapped
 from imsreg._terminal import Line
+from imsreg._wording import counted, listed
 
 Summary = Mapping[str, Any]
 
@@ -23,32 +23,22 @@ _STOPS = {
 
 
 def report(summary: Summary, folder: Path, width: int, program: str) -> Iterator[Line]:
-    def wrapped(text: str, indent: str = "", style: str = "") -> Iterator[Line]:
-        hanging = " " * len(indent)
-        lines = textwrap.wrap(
-            text,
-            max(min(width, 120), 40),
-            initial_indent=indent,
-            subsequent_indent=hanging,
-            break_on_hyphens=False,
-        )
-        return ([(line, style)] for line in lines)
+    def text(content: str, indent: str = "", style: str = "") -> Iterator[Line]:
+        return wrapped(content, max(min(width, 120), 40), indent, " " * len(indent), style)
 
     for kind, title in (("findings", "Finding"), ("differences", "Difference")):
         entries = summary.get(kind, ())
         for number, entry in enumerate(entries[:_MOST_SHOWN], 1):
-            yield from wrapped(f"{title} {number}: {_headline(entry, summary)}", style="bold red")
-            yield from wrapped(entry["description"], "  ")
+            yield from text(f"{title} {number}: {_headline(entry, summary)}", style="bold red")
+            yield from text(entry["description"], "  ")
             if not entry["replays"]:
-                yield from wrapped(
-                    "It was not confirmed by another run, nor shrunk.", "  ", "yellow"
-                )
+                yield from text("It was not confirmed by another run, nor shrunk.", "  ", "yellow")
             if len(entry["examples"]) > 1:
-                yield from wrapped("It comes about if", "  ")
+                yield from text("It comes about if", "  ")
                 for trigger in entry["triggers"][:_MOST_TRIGGERS]:
-                    yield from wrapped(trigger, "  - ")
+                    yield from text(trigger, "  - ")
                 if more := entry["triggers"][_MOST_TRIGGERS:]:
-                    yield from wrapped(f"explore.json lists {len(more)} more", "  - ")
+                    yield from text(f"explore.json lists {len(more)} more", "  - ")
             for key in ("scenario", "compared_scenario"):
                 if key in entry:
                     path = str(folder / entry[key])
@@ -56,23 +46,19 @@ def report(summary: Summary, folder: Path, width: int, program: str) -> Iterator
                     yield [(f"  {program} run {shlex.quote(path)}", "bold")]
             yield []
         if len(entries) > _MOST_SHOWN:
-            yield from wrapped(f"explore.json has {len(entries) - _MOST_SHOWN} more {kind}.")
+            yield from text(f"explore.json has {len(entries) - _MOST_SHOWN} more {kind}.")
             yield []
     yield from _cells(summary)
     yield []
-    yield from wrapped(_extent(summary))
+    yield from text(_extent(summary))
     yield from paragraphs("Warning", "yellow", summary["warnings"])
     yield []
-    yield from wrapped(_verdict(summary), style="bold")
+    yield from text(_verdict(summary), style="bold")
     yield [("The files are in ", ""), (str(folder), "bold"), (".", "")]
 
 
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def _headline(entry: Summary, summary: Summary) -> str:
-    share = f"in {entry['schedules']:,} of {_count(summary['schedules']['total'], 'schedule')}"
+    share = f"in {entry['schedules']:,} of {counted(summary['schedules']['total'], 'schedule')}"
     if "property" in entry:
         return f"{words.outcome([entry['property']])}, {share}"
     worse = ["its own rules"] * bool(entry["own"]) + [_compared(summary)] * bool(entry["compared"])
@@ -107,7 +93,7 @@ def _extent(summary: Summary) -> str:
     links = "on the access link" if bounds["access_only"] else "on any link"
     text = (
         f"A fault loses, repeats or delays one message that concerns "
-        f"{words.listed(bounds['ues'], 'or')}, sent {links} from {start} to {end}"
+        f"{listed(bounds['ues'], 'or')}, sent {links} from {start} to {end}"
     )
     if bounds["aftermath"] and (bounds["depth"] > 1 or bounds["random"]):
         text += f", or up to {words.seconds(bounds['aftermath'] * SECOND)} after an earlier fault"
@@ -120,10 +106,10 @@ def _extent(summary: Summary) -> str:
     else:
         text = text.replace("loses, repeats or delays", "loses or repeats", 1) + "."
     if bounds["restart"]:
-        text += f" A restart of {words.listed(bounds['restart'], 'or')} is a fault too."
+        text += f" A restart of {listed(bounds['restart'], 'or')} is a fault too."
     if schedules["random"]:
         text += (
-            f" {_count(schedules['random'], 'schedule')} of up to {bounds['random_depth']} faults "
+            f" {counted(schedules['random'], 'schedule')} of up to {bounds['random_depth']} faults "
             f"came from seed {bounds['seed']}."
         )
     text += f" Each run had {length} plus its longest delay, on the {bounds['fabric']} fabric"
@@ -135,17 +121,17 @@ def _extent(summary: Summary) -> str:
 
 def _verdict(summary: Summary) -> str:
     done = len(summary["schedules"]["by_depth"]) - 1
-    runs = _count(summary["runs"], "run")
-    covered = f"every schedule of up to {_count(done, 'fault')}" if done > 0 else "the plain run"
+    runs = counted(summary["runs"], "run")
+    covered = f"every schedule of up to {counted(done, 'fault')}" if done > 0 else "the plain run"
     if summary["complete"]:
         drawn = summary["schedules"]["random"]
-        covered += f", and {_count(drawn, 'random schedule')}" if drawn else ""
+        covered += f", and {counted(drawn, 'random schedule')}" if drawn else ""
         text = f"The search is complete within these bounds: {covered}, in {runs}."
     else:
         text = f"{_STOPS[summary['stopped']]} after {runs}, so the search is incomplete."
         text += f" It did cover {covered}." if done >= 0 else ""
     found, differing = len(summary["findings"]), summary.get("differences")
     if differing is None:
-        return f"{text} {_count(found, 'finding')}." if found else f"{text} Nothing was broken."
-    own = f"{_count(found, 'finding')} under its own rules"
-    return f"{text} {own}, and {_count(len(differing), 'difference')}."
+        return f"{text} {counted(found, 'finding')}." if found else f"{text} Nothing was broken."
+    own = f"{counted(found, 'finding')} under its own rules"
+    return f"{text} {own}, and {counted(len(differing), 'difference')}."

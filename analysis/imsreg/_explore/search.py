@@ -1,7 +1,6 @@
 """Carries a search out: depth by depth, then at random, then shrinks what it has found."""
 
 import math
-import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
@@ -21,10 +20,10 @@ from imsreg._explore.summary import EXPLORE, Extent, as_result, publish, summari
 from imsreg._explore.tally import Tally
 from imsreg._explore.trial import Order
 from imsreg._explore.write_up import Papers
-from imsreg._folder import open_output
+from imsreg._folder import open_output, waiting_for
 from imsreg._progress import Watcher, watching
 from imsreg._source import PathLike
-from imsreg._terminal import Terminal
+from imsreg._terminal import remark
 
 # A step gets one target for each time that the plain run's trace lines go into this, which makes
 # it last about a tenth of a second.
@@ -48,7 +47,7 @@ def carry_out(
 
     def say(text: str) -> None:
         if progress is True:
-            Terminal(sys.stderr).say(f"imsreg: {text}")
+            remark(text)
 
     def runner(stack: ExitStack) -> Runner:
         return Runner(None, jobs, [memory] * 256, stack, say)
@@ -62,8 +61,8 @@ def carry_out(
         with ExitStack() as work:
             workers, output = runner(work), None
             if out is not None:
-                waiting = f"waiting for another run into {out} to end"
-                output = folder.enter_context(open_output(out, EXPLORE, lambda: say(waiting)))
+                opening = open_output(out, EXPLORE, lambda: say(waiting_for(out)))
+                output = folder.enter_context(opening)
                 if request.source.name and request.source.is_file:
                     output.spare(request.source.name)
             watch = work.enter_context(watching(progress, of_sweep=True))

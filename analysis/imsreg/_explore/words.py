@@ -6,6 +6,7 @@ from typing import Any
 from imsreg._explore.schedule import SECOND, Fault, Message, Moment, Schedule, nanoseconds
 from imsreg._explore.shrink import Case
 from imsreg._explore.trial import Sign, Trial
+from imsreg._wording import listed
 
 # For each trouble, how it reads, and the trace line that shows it.
 TROUBLES: dict[str, tuple[str, dict[str, str]]] = {
@@ -41,10 +42,6 @@ def seconds(time: float) -> str:
     """To the millisecond, unless it is less than one."""
     digits = 3 if time >= SECOND / 1000 else 6
     return f"{time / SECOND:.{digits}f}".rstrip("0").rstrip(".") + " s"
-
-
-def listed(parts: Sequence[str], last: str = "and") -> str:
-    return f" {last} ".join(filter(None, (", ".join(parts[:-1]), *parts[-1:])))
 
 
 def label(sign: Sign) -> str:

@@ -9,7 +9,7 @@ import typer
 
 from imsreg._errors import InputError, suggestion
 from imsreg._story import tell
-from imsreg._terminal import Terminal
+from imsreg._terminal import Terminal, remark
 from imsreg._trace import Trace, altered
 from imsreg._values import time_span
 from imsreg._viewer.page import MARK, MAX_EVENTS, PAGE, write_page
@@ -48,7 +48,7 @@ def view(
         write_page(place)
     Terminal(sys.stdout).say(str(page.absolute()))
     if not _open(page):
-        Terminal(sys.stderr).say("imsreg: found no browser here; open that file in one")
+        remark("found no browser here; open that file in one")
 
 
 def _is_missing_or_stale(page: Path) -> bool:
@@ -89,9 +89,7 @@ def _exported(folder: Path, name: str, ue: str | None, between: str | None) -> s
     if ue is None and ues:
         ue = ues[0]
         if len(ues) > 1:
-            Terminal(sys.stderr).say(
-                f"imsreg: this is {ue}, of {len(ues):,} UEs; --ue takes another"
-            )
+            remark(f"this is {ue}, of {len(ues):,} UEs; --ue takes another")
     events = (e for e in trace.events() if e.get("ue") in (ue, None) and start <= e["t"])
     try:
         rows = tell(event for event in events if event["t"] <= end)
@@ -100,7 +98,7 @@ def _exported(folder: Path, name: str, ue: str | None, between: str | None) -> s
     notice = ""
     if trace.cut_at is not None and trace.cut_at <= end:
         notice = f"the ladder is cut at {seconds(trace.cut_at)}, and the rest is in trace.jsonl"
-        Terminal(sys.stderr).say(f"imsreg: {notice}")
+        remark(notice)
     if not rows:
         raise InputError(f"{folder} has no step to draw" + " in that time" * (between is not None))
     return diagram(LANGUAGES[name], rows, roles, notice)

@@ -24,7 +24,7 @@ const REQUESTS = {
   "sip BYE": ["Ends a session.", "RFC 3261 15"],
   "sip MESSAGE": ["Carries a short text, outside any session.", "RFC 3428 4"],
   "tls ClientHello": [
-    "Opens the TLS handshake with the cipher suites that the UE offers.",
+    "Opens the TLS handshake with the cipher suites that the UE offers. It has waited for TCP's own handshake, which is not drawn.",
     "TS 33.203 O.2.1",
   ],
   "tls ServerHello": [

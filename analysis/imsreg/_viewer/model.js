@@ -14,7 +14,6 @@ const HOLDING_STEPS = new Map([
   ["address_bound", ["bearer", false]],
   ["address_unbound", ["bearer", true]],
   ["dialog_created", ["dialog", false]],
-  ["dialog_established", ["dialog", false]],
   ["dialog_ended", ["dialog", true]],
   ["dialog_released", ["dialog", true]],
   ["port_reserved", ["media", false]],
