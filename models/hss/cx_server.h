@@ -18,6 +18,8 @@
 namespace imsreg::hss {
 
 // What the HSS does with each Cx request (TS 29.228 6.1 and 6.3), and the state that this leaves.
+// Each command has a file: authorisation.cc, authentication.cc, assignment.cc, location.cc and
+// termination.cc.
 class CxServer {
  public:
   // False if that S-CSCF is not connected.
@@ -25,10 +27,10 @@ class CxServer {
 
   CxServer(Host& host, const Config& config, const Subscribers& subscribers, SendRtr send_rtr);
 
-  // `origin` is the sender's DiameterIdentity.
   // If it leaves the choice of a first S-CSCF to the I-CSCF, `shared` gets the shared identities.
   [[nodiscard]] diameter::Uaa authorise(const diameter::Uar& request,
                                         std::vector<std::string>& shared) const;
+  // `origin` is the sender's DiameterIdentity.
   diameter::Maa authenticate(const diameter::Mar& request, std::string_view origin);
   diameter::Saa assign(const diameter::Sar& request, std::string_view origin);
   diameter::Aca account(const diameter::Acr& request);
@@ -66,22 +68,35 @@ class CxServer {
     }
   };
 
+  // The subscriber and the implicit registration set that a request names, unless it is refused.
+  struct Identified {
+    std::optional<Subscription> subscription;
+    std::uint32_t set = 0;
+    std::optional<diameter::Result> refusal;
+  };
+
+  // The first steps of a UAR, MAR and SAR, each under its own `clause`.
+  [[nodiscard]] Identified identify(std::string_view impi, std::string_view impu,
+                                    std::string_view clause) const;
   [[nodiscard]] Record* find(std::string_view impi) const;
   Record& record_of(const std::string& impi, const Subscription& subscription);
+  void store_server(Record& record, const std::string& name, std::string_view origin);
+  // Both report the refusal, and give its result.
+  diameter::Result refuse(diameter::Result result, const Cause& cause, std::string_view impi) const;
+  [[nodiscard]] diameter::Result refuse_unknown(std::string_view impu,
+                                                std::string_view clause) const;
+
+  [[nodiscard]] std::string server_of_sharers(const Subscription& subscription) const;
   bool resynchronise(Record& record, const diameter::Mar& request,
                      const Subscription& subscription);
-  void end_registration(Record& record, diameter::DeregistrationReason reason, const Cause& cause);
-  bool tell_address_gone(const Bearers::Tenant& tenant);
-  void store_server(Record& record, const std::string& name, std::string_view origin);
-  void cancel_old_server(Record& record, const diameter::Mar& request,
-                         const Subscription& subscription, std::uint32_t set);
-  void terminate(Record& record, const diameter::Rtr& request);
+  [[nodiscard]] diameter::Saa assign_unregistered(const diameter::Sar& request) const;
   [[nodiscard]] diameter::Saa download(const diameter::Sar& request,
                                        const Subscription& subscription, std::uint32_t set) const;
   [[nodiscard]] diameter::ChargingInformation charging_functions() const;
-  [[nodiscard]] diameter::Saa assign_unregistered(const diameter::Sar& request) const;
-  [[nodiscard]] std::string server_of_sharers(const Subscription& subscription) const;
-  diameter::Result refuse(diameter::Result result, const Cause& cause, std::string_view impi) const;
+  void cancel_old_server(Record& record, const diameter::Mar& request,
+                         const Subscription& subscription, std::uint32_t set);
+  bool tell_address_gone(const Bearers::Tenant& tenant);
+  void terminate(Record& record, const diameter::Rtr& request);
 
   Host& host_;
   const Config& config_;

@@ -1,5 +1,7 @@
 #include "models/hss/schemes.h"
 
+#include <utility>
+
 #include "models/aka/digest.h"
 
 namespace imsreg::hss {
@@ -24,6 +26,13 @@ std::optional<Security> scheme_for(const Subscription& subscription, std::string
     }
   }
   return std::nullopt;
+}
+
+diameter::AuthData aka_data(const aka::Vector& vector) {
+  Bytes challenge = to_bytes(vector.rand);
+  append(challenge, vector.autn);
+  return {std::string(diameter::kAkaScheme), std::move(challenge), to_bytes(vector.xres),
+          to_bytes(vector.ck), to_bytes(vector.ik)};
 }
 
 // TS 33.203 N.2.1.1: the password itself stays here.
