@@ -2,6 +2,9 @@
 
 #include <pugixml.hpp>
 #include <string>
+#include <string_view>
+
+#include "models/base/text.h"
 
 namespace imsreg {
 
@@ -16,6 +19,12 @@ inline std::string xml_text(const pugi::xml_document& document, const char* inde
   } writer;
   document.save(writer, indent, format, pugi::encoding_utf8);
   return std::move(writer.text);
+}
+
+// A child element of XML Schema's type boolean; false if there is none.
+inline bool xml_flag(const pugi::xml_node& node, const char* name) {
+  const std::string_view value = trim(node.child_value(name));
+  return value == "1" || value == "true";
 }
 
 }  // namespace imsreg

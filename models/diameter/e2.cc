@@ -5,13 +5,10 @@ namespace {
 
 namespace e2 {
 
-constexpr AvpId kFramedIpAddress{8};
-constexpr AvpId kFramedIpv6Prefix{97};
-constexpr AvpId kGloballyUniqueAddress{300, kE2.vendor};
-constexpr AvpId kAddressRealm{301, kE2.vendor};
-constexpr AvpId kLocationInformation{350, kE2.vendor, false};
-constexpr AvpId kRequestedInformation{353, kE2.vendor, false};
-constexpr AvpId kLineIdentifier{500, kE2.vendor, false};
+constexpr AvpId kGloballyUniqueAddress{300, kVendorEtsi};
+constexpr AvpId kAddressRealm{301, kVendorEtsi};
+constexpr AvpId kLocationInformation{350, kVendorEtsi, false};
+constexpr AvpId kRequestedInformation{353, kVendorEtsi, false};
 constexpr AvpId kAfApplicationIdentifier{504, kVendor3gpp};
 
 constexpr std::uint32_t kWantsLocation = 1;
@@ -27,9 +24,9 @@ void write(Writer& out, const Udr& request) {
     if (request.address && request.address->is_v6()) {
       Bytes prefix(e2::kWholeAddress.begin(), e2::kWholeAddress.end());
       append(prefix, request.address->bytes());
-      out.add(e2::kFramedIpv6Prefix, prefix);
+      out.add(avp::kFramedIpv6Prefix, prefix);
     } else if (request.address) {
-      out.add(e2::kFramedIpAddress, request.address->bytes());
+      out.add(avp::kFramedIpAddress, request.address->bytes());
     }
     out.add(e2::kAddressRealm, request.address_realm);
   });
@@ -39,23 +36,23 @@ void write(Writer& out, const Udr& request) {
 
 void write(Writer& out, const Uda& answer) {
   if (answer.line.empty()) return;
-  out.group(e2::kLocationInformation, [&] { out.add(e2::kLineIdentifier, answer.line); });
+  out.group(e2::kLocationInformation, [&] { out.add(avp::kLineIdentifier, answer.line); });
 }
 
 template <>
 Udr read(const Avps& avps) {
   const Avps key = avps.group(e2::kGloballyUniqueAddress);
-  const ByteView prefix = key.octets(e2::kFramedIpv6Prefix);
+  const ByteView prefix = key.octets(avp::kFramedIpv6Prefix);
   const ByteView address = prefix.size() > e2::kWholeAddress.size()
                                ? prefix.subspan(e2::kWholeAddress.size())
-                               : key.octets(e2::kFramedIpAddress);
+                               : key.octets(avp::kFramedIpAddress);
   return {net::Address::from_bytes(address), std::string(key.text(e2::kAddressRealm))};
 }
 
 template <>
 Uda read(const Avps& avps) {
   return {read<Result>(avps),
-          std::string(avps.group(e2::kLocationInformation).text(e2::kLineIdentifier))};
+          std::string(avps.group(e2::kLocationInformation).text(avp::kLineIdentifier))};
 }
 
 }  // namespace imsreg::diameter

@@ -10,7 +10,7 @@
 // R.3). The codes are those that Wireshark's dictionary gives for ETSI ES 283 035.
 namespace imsreg::diameter {
 
-inline constexpr Application kE2{13019, 16777231, "e2_failed"};
+inline constexpr Application kE2{kVendorEtsi, 16777231, "e2_failed"};
 
 struct Uda {
   Result result;

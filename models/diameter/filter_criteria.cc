@@ -5,6 +5,7 @@
 #include <pugixml.hpp>
 
 #include "models/base/text.h"
+#include "models/base/xml.h"
 
 // TS 29.228 annex E, table E.2.
 namespace imsreg::diameter {
@@ -32,14 +33,9 @@ void write_trigger(pugi::xml_node node, const ServicePointTrigger& trigger) {
   if (!trigger.content.empty()) test.append_child("Content").text() = trigger.content.c_str();
 }
 
-bool flag_of(const pugi::xml_node& node, const char* name) {
-  const std::string_view value = trim(node.child_value(name));
-  return value == "1" || value == "true";
-}
-
 // One of an unknown kind becomes a test for no method, which never holds.
 ServicePointTrigger read_trigger(const pugi::xml_node& node) {
-  ServicePointTrigger trigger{.negated = flag_of(node, "ConditionNegated")};
+  ServicePointTrigger trigger{.negated = xml_flag(node, "ConditionNegated")};
   for (const pugi::xml_node group : node.children("Group")) {
     trigger.groups.push_back(group.text().as_uint());
   }
@@ -80,9 +76,9 @@ void read_filter_criteria(const pugi::xml_node& service_profile, FilterCriteria&
     const pugi::xml_node point = node.child("TriggerPoint");
     const pugi::xml_node server = node.child("ApplicationServer");
     FilterCriterion criterion{.priority = node.child("Priority").text().as_uint(),
-                              .conjunctive = point.empty() || flag_of(point, "ConditionTypeCNF"),
+                              .conjunctive = point.empty() || xml_flag(point, "ConditionTypeCNF"),
                               .server = std::string(trim(server.child_value("ServerName"))),
-                              .session_terminated = flag_of(server, "DefaultHandling"),
+                              .session_terminated = xml_flag(server, "DefaultHandling"),
                               .service_info = server.child_value("ServiceInfo")};
     for (const pugi::xml_node trigger : point.children("SPT")) {
       criterion.triggers.push_back(read_trigger(trigger));

@@ -1,40 +1,8 @@
 #include "models/diameter/peer.h"
 
-#include <algorithm>
-
-#include "models/base/text.h"
 #include "models/host/timer_names.h"
 
 namespace imsreg::diameter {
-namespace {
-
-constexpr std::uint32_t kRelayApplication = 0xffffffff;
-constexpr std::uint32_t kNoStateMaintained = 1;
-
-void add_application(Writer& out, const Application& application) {
-  if (application.id == kAccountingApplication)
-    return out.add(avp::kAcctApplicationId, application.id);
-  out.group(avp::kVendorSpecificApplicationId, [&] {
-    out.add(avp::kVendorId, application.vendor);
-    out.add(avp::kAuthApplicationId, application.id);
-  });
-}
-
-// RFC 6733 5.3.
-bool advertises(const Avps& avps, const Application& application) {
-  std::vector<ByteView> ids = avps.all(
-      application.id == kAccountingApplication ? avp::kAcctApplicationId : avp::kAuthApplicationId);
-  for (const ByteView group : avps.all(avp::kVendorSpecificApplicationId)) {
-    ids.push_back(Avps::parse(group).value_or(Avps()).octets(avp::kAuthApplicationId));
-  }
-  return std::any_of(ids.begin(), ids.end(), [&](ByteView id) {
-    return to_number(id) == application.id || to_number(id) == kRelayApplication;
-  });
-}
-
-bool is_protocol_error(Result result) { return result.code / 1000 == 3; }
-
-}  // namespace
 
 void Peer::connect(std::string_view host_name) {
   name_ = host_name;
@@ -58,7 +26,7 @@ void Peer::check_connection() {
   if (!is_open() || !pending_.empty()) return;
   const SubjectScope nobody(host_, Subject::none);
   Writer out(next_header(Command::device_watchdog, 0));
-  add_origin(out);
+  local_.add_origin(out);
   submit(Command::device_watchdog, std::move(out), [this](const Avps* /*answer*/) {
     if (is_closed()) dial();
   });
@@ -82,8 +50,8 @@ void Peer::on_stream_open(StreamId stream) {
   state_ = State::wait_cea;
   exchange_timeout_.start(host_, local_.timeout, [this] { disconnect(); });
   Writer out(next_header(Command::capabilities_exchange, 0));
-  add_origin(out);
-  add_capabilities(out);
+  local_.add_origin(out);
+  local_.add_capabilities(out);
   send_request(Command::capabilities_exchange, std::move(out).finish());
 }
 
@@ -169,7 +137,7 @@ void Peer::on_request(const Message& request, const Label& label) {
     send_result(request,
                 request.header.application == 0 ? kCommandUnsupported : kApplicationUnsupported);
   } else if (const auto missing = missing_avp(request)) {  // RFC 6733 7.5.
-    Writer out = begin_answer(request, kMissingAvp);
+    Writer out = local_.begin_answer(request, kMissingAvp);
     out.group(avp::kFailedAvp, [&] { add_example(out, *missing); });
     send_answer(request, kMissingAvp, std::move(out));
   } else if (host_.take_refusal()) {
@@ -209,8 +177,8 @@ void Peer::on_cer(const Message& request) {
   }
   const Result result =
       advertises(request.avps, local_.application) ? kSuccess : kNoCommonApplication;
-  Writer out = begin_answer(request, result);
-  add_capabilities(out);
+  Writer out = local_.begin_answer(request, result);
+  local_.add_capabilities(out);
   send_answer(request, result, std::move(out));
   if (result != kSuccess) {
     disconnect();
@@ -243,36 +211,9 @@ Header Peer::next_header(Command command, std::uint32_t application) {
           .end_to_end = last_id_};
 }
 
-void Peer::add_origin(Writer& out) const {
-  out.add(avp::kOriginHost, local_.host);
-  out.add(avp::kOriginRealm, local_.realm);
-}
-
-void Peer::add_capabilities(Writer& out) const {
-  Bytes address;
-  append_be<2>(address, local_.address.is_v6() ? 2 : 1);  // IANA's address family.
-  append(address, local_.address.bytes());
-  out.add(avp::kHostIpAddress, address);
-  out.add(avp::kVendorId, 0U);
-  out.add(avp::kProductName, "imsreg");
-  out.add(avp::kSupportedVendorId, kVendor3gpp);
-  if (local_.application.vendor != kVendor3gpp && local_.application.vendor != 0) {
-    out.add(avp::kSupportedVendorId, local_.application.vendor);
-  }
-  add_application(out, local_.application);
-}
-
-// RFC 6733 8.8 suggests a counter for the Session-Id, which would tie it to other users' traffic.
 Writer Peer::begin_request(Command command, Random random) {
-  const std::uint64_t session = random.next();
-  Writer out(next_header(command, local_.application.id));
-  out.add(avp::kSessionId, cat(local_.host, ';', session >> 32, ';', session & 0xffffffff));
-  add_application(out, local_.application);
-  if (command != Command::accounting) out.add(avp::kAuthSessionState, kNoStateMaintained);
-  add_origin(out);
-  if (!is_agent_) out.add(avp::kDestinationHost, name_);
-  out.add(avp::kDestinationRealm, local_.realm);
-  return out;
+  return local_.begin_request(next_header(command, local_.application.id),
+                              is_agent_ ? std::nullopt : std::optional(name()), random);
 }
 
 void Peer::submit(Command command, Writer out, std::function<void(const Avps*)> on_answer) {
@@ -295,22 +236,6 @@ void Peer::send_request(Command command, ByteView bytes) {
   host_.write(stream_, {Protocol::diameter, diameter::name(command, true), 0, remote_}, bytes);
 }
 
-// RFC 6733 6.2 and 7.2.
-Writer Peer::begin_answer(const Message& request, Result result) const {
-  Header header = request.header;
-  header.request = false;
-  header.error = is_protocol_error(result);
-  const bool own = header.application == local_.application.id && !header.error;
-  Writer out(header);
-  if (const auto session = request.avps.find(avp::kSessionId)) out.add(avp::kSessionId, *session);
-  if (own) add_application(out, local_.application);
-  write(out, result);
-  if (own && header.command != Command::accounting)
-    out.add(avp::kAuthSessionState, kNoStateMaintained);
-  add_origin(out);
-  return out;
-}
-
 void Peer::send_answer(const Message& request, Result result, Writer out) {
   for (const ByteView info : request.avps.all(avp::kProxyInfo)) out.add(avp::kProxyInfo, info);
   host_.write(
@@ -320,7 +245,7 @@ void Peer::send_answer(const Message& request, Result result, Writer out) {
 }
 
 void Peer::send_result(const Message& request, Result result) {
-  send_answer(request, result, begin_answer(request, result));
+  send_answer(request, result, local_.begin_answer(request, result));
 }
 
 }  // namespace imsreg::diameter

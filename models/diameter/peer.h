@@ -6,22 +6,10 @@
 #include <utility>
 
 #include "models/diameter/cx.h"
+#include "models/diameter/local_node.h"
 #include "models/host/host.h"
 
 namespace imsreg::diameter {
-
-// RFC 6733 9, the one application here that is no vendor's.
-inline constexpr Application kAccounting{.vendor = 0, .id = kAccountingApplication};
-
-// This end of every connection. The views outlive the peers.
-struct LocalNode {
-  std::string_view host;
-  std::string_view realm;
-  net::Address address;
-  Duration timeout{};  // For an answer.
-  Application application{};
-  bool accounts = false;  // Whether a peer may connect for accounting instead.
-};
 
 // The connection to one other Diameter node (RFC 6733 5), and the requests pending on it.
 class Peer {
@@ -69,7 +57,7 @@ class Peer {
 
   template <typename Answer>
   void answer(const Message& request, const Answer& content) {
-    Writer out = begin_answer(request, content.result);
+    Writer out = local_.begin_answer(request, content.result);
     write(out, content);
     send_answer(request, content.result, std::move(out));
   }
@@ -103,12 +91,9 @@ class Peer {
   void time_out(std::uint32_t id);
 
   Header next_header(Command command, std::uint32_t application);
-  void add_origin(Writer& out) const;
-  void add_capabilities(Writer& out) const;
   Writer begin_request(Command command, Random random);
   void submit(Command command, Writer out, std::function<void(const Avps*)> on_answer);
   void send_request(Command command, ByteView bytes);
-  [[nodiscard]] Writer begin_answer(const Message& request, Result result) const;
   void send_answer(const Message& request, Result result, Writer out);
   void send_result(const Message& request, Result result);
 

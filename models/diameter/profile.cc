@@ -38,10 +38,9 @@ std::optional<Profile> parse_profile(std::string_view xml) {
     for (const pugi::xml_node node : service.children("PublicIdentity")) {
       const std::string_view uri = trim(node.child_value("Identity"));
       if (uri.empty()) return std::nullopt;
-      const std::string_view barring = trim(node.child_value("BarringIndication"));
       profile.identities.push_back(
           {uri, node.child("Extension").child("Extension").child_value("DisplayName"),
-           barring == "1" || barring == "true"});
+           xml_flag(node, "BarringIndication")});
     }
     read_filter_criteria(service, profile.filter_criteria);
   }
