@@ -1,18 +1,18 @@
 #include "models/hss/hss.h"
 
-#include "models/base/text.h"
+#include <string>
+#include <vector>
 
 namespace imsreg::hss {
 
 using diameter::Command;
 
 Hss::Hss(Host& host, const Config& config, net::Address address, const Subscribers& subscribers)
-    : host_(host),
-      local_{.host = config.host_name,
-             .realm = config.domain,
-             .address = address,
-             .timeout = config.cx_timeout,
-             .accounts = true},
+    : Responder(host, {.host = config.host_name,
+                       .realm = config.domain,
+                       .address = address,
+                       .timeout = config.cx_timeout,
+                       .accounts = true}),
       server_(host, config, subscribers,
               [this](std::string_view to, const diameter::Rtr& request, Random random) {
                 return send_rtr(to, request, random);
@@ -22,46 +22,16 @@ bool Hss::deregister(std::string_view impi, bool may_return) {
   return server_.deregister(impi, may_return);
 }
 
-void Hss::start() { host_.listen(diameter::kPort); }
-
 void Hss::restart() {
-  peers_.clear();
+  Responder::restart();
   server_.restart();
   selections_.clear();
 }
 
-void Hss::on_stream_open(StreamId stream, const net::Endpoint& remote) {
-  const auto serve = [this](diameter::Peer& peer, const diameter::Message& request) {
-    return on_request(peer, request);
-  };
-  peers_.try_emplace(stream, host_, local_, serve).first->second.accept(stream, remote.address);
-}
-
-void Hss::on_stream_data(StreamId stream, ByteView data) {
-  const auto found = peers_.find(stream);
-  if (found == peers_.end()) return;
-  diameter::Peer& peer = found->second;
-  const bool was_open = peer.is_open();
-  peer.on_stream_data(stream, data);
-  if (peer.is_closed()) {
-    peers_.erase(found);
-    return;
-  }
-  if (was_open || !peer.is_open()) return;
-  // A node that connects again has lost its earlier connection, though no reset may have come.
-  for (const auto& entry : peers_) {
-    const StreamId other = entry.first;
-    if (other == stream || !entry.second.is_open() || !iequals(entry.second.name(), peer.name()))
-      continue;
-    host_.close(other);
-    on_stream_closed(other);
-    break;
-  }
+// A node that connects again has lost its earlier connection, though no reset may have come.
+void Hss::on_connected(diameter::Peer& peer) {
+  close_earlier_connection(peer);
   server_.on_connected(peer.name());
-}
-
-void Hss::on_stream_closed(StreamId stream) {
-  if (const auto node = peers_.extract(stream)) node.mapped().on_stream_closed(stream);
 }
 
 bool Hss::on_request(diameter::Peer& peer, const diameter::Message& request) {
@@ -104,13 +74,6 @@ void Hss::on_uar(diameter::Peer& peer, const diameter::Message& request) {
                  server_.authorise(uar, unused));
   };
   if (!selections_.wait(uar.user_name, shared, resume)) peer.answer(request, answer);
-}
-
-diameter::Peer* Hss::open_peer(std::string_view name) {
-  for (auto& entry : peers_) {
-    if (entry.second.is_open() && iequals(entry.second.name(), name)) return &entry.second;
-  }
-  return nullptr;
 }
 
 // TS 29.228 6.1.3. The HSS has already changed its own state, so the answer decides nothing.
