@@ -7,6 +7,16 @@
 
 namespace imsreg::ue {
 
+// 5.1.1.2.1.
+void Identity::read_associated_uris(const sip::Message& ok) {
+  const auto associated = ok.list(sip::Header::p_associated_uri);
+  default_uri = associated.empty() ? uri.view() : sip::uri_of(associated.front());
+  barred = !associated.empty() &&
+           std::none_of(associated.begin(), associated.end(), [&](std::string_view entry) {
+             return sip::identity_in(entry) == sip::address_of_record(uri);
+           });
+}
+
 Identities::Identities(Device& device, Listener& listener)
     : host_(device.host), listener_(listener) {
   for (const StoredText& uri : device.member.identities) named(uri);
@@ -17,6 +27,13 @@ Identity& Identities::named(std::string_view uri) {
     if (identity.uri == uri) return identity;
   }
   return identities_.emplace_back(Identity{.uri = uri});
+}
+
+std::vector<Identity*> Identities::select(std::string_view uri) {
+  if (!uri.empty()) return {&named(uri)};
+  std::vector<Identity*> selected;
+  for (Identity& each : identities_) selected.push_back(&each);
+  return selected;
 }
 
 const Identity* Identities::first_registered() const {
@@ -61,7 +78,7 @@ void Identities::retry_after(Identity& identity, Duration wait) {
 
 // It takes the place of a waiting fetch, whose answer it brings too.
 void Identities::on_due(Identity& identity) {
-  if (identity.wanted) identity.next = Purpose::bind;
+  identity.bind_if_wanted();
   listener_.on_due();
 }
 

@@ -4,6 +4,7 @@
 #include <list>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "models/base/stored_text.h"
 #include "models/ue/procedure.h"
@@ -24,6 +25,11 @@ struct Identity {
   Timer expiry;
 
   [[nodiscard]] bool registered() const { return expiry.running(); }
+  void bind_if_wanted() {
+    if (wanted) next = Purpose::bind;
+  }
+  // Sets `default_uri` and `barred` from the 200 to its REGISTER.
+  void read_associated_uris(const sip::Message& ok);
 };
 
 // The registration state of a UE's identities over one flow, by its own view.
@@ -42,8 +48,8 @@ class Identities {
   Identities(Device& device, Listener& listener);
 
   std::list<Identity>& all() { return identities_; }
-  // Adds the identity if it is new.
-  Identity& named(std::string_view uri);
+  // The one with this URI, which is added if it is new; with an empty URI, all.
+  std::vector<Identity*> select(std::string_view uri);
   [[nodiscard]] const Identity* first_registered() const;
   [[nodiscard]] bool any_wanted() const;
   [[nodiscard]] bool is_registered(std::string_view uri) const;
@@ -54,6 +60,7 @@ class Identities {
   void unregister_if(const Test& matches, const Cause& cause);
 
  private:
+  Identity& named(std::string_view uri);
   void on_due(Identity& identity);
   void report_unregistered(const Identity& identity, const Cause& cause);
 

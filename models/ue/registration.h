@@ -10,8 +10,9 @@
 
 namespace imsreg::ue {
 
-// Keeps the UE's identities registered over one flow: decides which procedure comes next, and acts
-// on how it ends.
+// Keeps the UE's identities registered over one flow: registration.cc decides which procedure
+// comes next, registration_outcome.cc acts on how it ends, and registration_loss.cc on the loss of
+// a registration or of the flow.
 class Registration final : public Keepalive::Listener, private Identities::Listener {
  public:
   // The rest of the UE.
@@ -68,7 +69,6 @@ class Registration final : public Keepalive::Listener, private Identities::Liste
   void on_due() override { advance(); }
   [[nodiscard]] bool is_registered_elsewhere(std::string_view uri) const override;
   [[nodiscard]] bool another_flow_works() const;
-  std::vector<Identity*> select(std::string_view identity);
   void act_now();
   bool may_register(Identity& identity);
   void begin(Identity& identity, Purpose purpose);
