@@ -49,7 +49,6 @@ class Device {
   [[nodiscard]] std::vector<MappingView> mappings_at(const net::Endpoint& end) const {
     return table_.mappings_at(end);
   }
-  // A packet from inside is on its way.
 
   // UDP mappings and TCP connections.
   [[nodiscard]] std::size_t mapping_count() const { return table_.size(); }

@@ -10,9 +10,8 @@ namespace {
 
 // RFC 2617 3.2.2: one of the challenge's choices, or none if it gave none.
 std::string_view choose_qop(const sip::SplitParams& challenge) {
-  const auto offered = sip::split(challenge.get("qop"), ',');
   for (const std::string_view qop : {"auth", "auth-int"}) {
-    if (std::find(offered.begin(), offered.end(), qop) != offered.end()) return qop;
+    if (offers_qop(challenge, qop)) return qop;
   }
   return {};
 }
@@ -40,25 +39,42 @@ std::string authorization(Device& device, const sip::SplitParams& challenge,
     device.host.show_aka({aka::DigestMade{input}});
     response = aka::digest_response(input);
   }
-  std::string out =
-      cat(credentials(device, realm, nonce, response), ", algorithm=", aka::kAlgorithm);
-  if (!qop.empty()) append_text(out, ", qop=", qop, ", nc=", kFirstUse, ", cnonce=\"", cnonce, '"');
-  if (challenge.has("opaque")) append_text(out, ", opaque=", sip::quote(challenge.text("opaque")));
-  return out;
+  const std::string opaque = challenge.text("opaque");
+  Credentials credentials{realm, nonce, response, aka::kAlgorithm, qop, kFirstUse, cnonce};
+  if (challenge.has("opaque")) credentials.opaque = opaque;
+  return write_authorization(device, credentials);
 }
 
 }  // namespace
 
-std::string credentials(const Device& device, std::string_view realm, std::string_view nonce,
-                        std::string_view response) {
-  return cat("Digest username=", sip::quote(device.member.impi), ", realm=", sip::quote(realm),
-             ", uri=\"sip:", device.config.domain, "\", nonce=", sip::quote(nonce), ", response=\"",
-             response, '"');
+sip::SplitParams challenge_in(const sip::Message& unauthorized) {
+  return sip::SplitParams(
+      sip::parse_digest(unauthorized.value(sip::Header::www_authenticate)).value_or(sip::Params()));
+}
+
+bool offers_qop(const sip::SplitParams& challenge, std::string_view qop) {
+  const auto offered = sip::split(challenge.get("qop"), ',');
+  return std::find(offered.begin(), offered.end(), qop) != offered.end();
+}
+
+// RFC 2617 3.2.2.
+std::string write_authorization(const Device& device, const Credentials& credentials) {
+  std::string out =
+      cat("Digest username=", sip::quote(device.member.impi),
+          ", realm=", sip::quote(credentials.realm), ", uri=\"sip:", device.config.domain,
+          "\", nonce=", sip::quote(credentials.nonce), ", response=\"", credentials.response, '"',
+          credentials.algorithm.empty() ? "" : ", algorithm=", credentials.algorithm);
+  if (!credentials.qop.empty()) {
+    append_text(out, ", qop=", credentials.qop, ", nc=", credentials.nc, ", cnonce=\"",
+                credentials.cnonce, '"');
+  }
+  if (credentials.opaque) append_text(out, ", opaque=", sip::quote(*credentials.opaque));
+  return out;
 }
 
 // 5.1.1.2.2.
 std::string initial_authorization(const Device& device) {
-  return credentials(device, device.config.domain, "", "");
+  return write_authorization(device, {.realm = device.config.domain});
 }
 
 KeptAuthorization::KeptAuthorization(const Device& device, std::string_view text) {
@@ -73,8 +89,7 @@ std::string KeptAuthorization::text(const Device& device) const {
 }
 
 std::optional<Answer> answer_challenge(Device& device, const sip::Message& unauthorized) {
-  const sip::SplitParams challenge(
-      sip::parse_digest(unauthorized.value(sip::Header::www_authenticate)).value_or(sip::Params()));
+  const sip::SplitParams challenge = challenge_in(unauthorized);
   if (!iequals(challenge.get("algorithm"), aka::kAlgorithm)) return std::nullopt;
   const auto nonce = aka::decode_nonce(challenge.get("nonce"));
   if (!nonce) return std::nullopt;

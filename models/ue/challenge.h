@@ -10,9 +10,22 @@
 // The UE's Authorization header field (5.1.1.2.2, 5.1.1.5.1, 5.1.1.5.3; RFC 3310).
 namespace imsreg::ue {
 
-// The parameters that every Authorization starts with.
-std::string credentials(const Device& device, std::string_view realm, std::string_view nonce,
-                        std::string_view response);
+// The parameters of a 401's WWW-Authenticate; none if its scheme is not Digest.
+sip::SplitParams challenge_in(const sip::Message& unauthorized);
+bool offers_qop(const sip::SplitParams& challenge, std::string_view qop);
+
+// What differs from one Authorization to the next, with IMS AKA or SIP digest. Values are unquoted.
+struct Credentials {
+  std::string_view realm;
+  std::string_view nonce;
+  std::string_view response;
+  std::string_view algorithm;  // Left out if empty.
+  std::string_view qop;        // Likewise, and with it the next two.
+  std::string_view nc;
+  std::string_view cnonce;
+  std::optional<std::string_view> opaque;
+};
+std::string write_authorization(const Device& device, const Credentials& credentials);
 // Before any challenge: the private user identity, with an empty nonce and response.
 std::string initial_authorization(const Device& device);
 

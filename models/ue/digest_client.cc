@@ -1,24 +1,14 @@
 #include "models/ue/digest_client.h"
 
-#include <algorithm>
-
 #include "models/aka/working.h"
 #include "models/base/text.h"
 #include "models/ue/challenge.h"
 
 namespace imsreg::ue {
-namespace {
-
-sip::Params challenge_in(const sip::Message& unauthorized) {
-  return sip::parse_digest(unauthorized.value(sip::Header::www_authenticate))
-      .value_or(sip::Params());
-}
-
-}  // namespace
 
 // RFC 2617 3.2.1: without an algorithm it is MD5.
 bool is_digest_challenge(const sip::Message& unauthorized) {
-  const sip::SplitParams challenge(challenge_in(unauthorized));
+  const sip::SplitParams challenge = challenge_in(unauthorized);
   return !challenge.get("nonce").empty() &&
          (!challenge.has("algorithm") || iequals(challenge.get("algorithm"), "MD5"));
 }
@@ -54,14 +44,14 @@ std::string DigestClient::authorization() {
   Challenge& challenge = *challenge_;
   ++challenge.count;
   challenge.cnonce = hex_digits<4>(device_.random.next());
-  std::string out = cat(credentials(device_, challenge.realm, challenge.nonce, digest("REGISTER")),
-                        ", algorithm=MD5");
-  if (challenge.qop) {
-    append_text(out, ", qop=auth, nc=", hex_digits<4>(challenge.count), ", cnonce=\"",
-                challenge.cnonce, '"');
-  }
-  if (challenge.opaque) append_text(out, ", opaque=", sip::quote(*challenge.opaque));
-  return out;
+  return write_authorization(device_, {.realm = challenge.realm,
+                                       .nonce = challenge.nonce,
+                                       .response = digest("REGISTER"),
+                                       .algorithm = "MD5",
+                                       .qop = challenge.qop ? "auth" : "",
+                                       .nc = hex_digits<4>(challenge.count),
+                                       .cnonce = challenge.cnonce,
+                                       .opaque = challenge.opaque});
 }
 
 std::optional<Outcome> DigestClient::on_401(const sip::Message& unauthorized) {
@@ -69,9 +59,8 @@ std::optional<Outcome> DigestClient::on_401(const sip::Message& unauthorized) {
     return Outcome{.kind = Outcome::Kind::unusable_challenge,
                    .cause = {"RFC 2617 3.2.1", "the 401 holds no nonce for an MD5 digest"}};
   }
-  const sip::SplitParams given(challenge_in(unauthorized));
-  const auto choices = sip::split(given.get("qop"), ',');
-  const bool qop = std::find(choices.begin(), choices.end(), "auth") != choices.end();
+  const sip::SplitParams given = challenge_in(unauthorized);
+  const bool qop = offers_qop(given, "auth");
   if (given.has("qop") && !qop) {
     return Outcome{.kind = Outcome::Kind::unusable_challenge,
                    .cause = {"TS 33.203 N.2.1.1", "the challenge does not offer the qop auth"}};

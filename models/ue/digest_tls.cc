@@ -2,10 +2,9 @@
 
 #include <utility>
 
-#include "models/ipsec/sec_agree.h"
 #include "models/ue/flow.h"
 #include "models/ue/headers.h"
-#include "models/ue/in_clear.h"
+#include "models/ue/without_ipsec.h"
 
 namespace imsreg::ue {
 
@@ -107,16 +106,12 @@ std::unique_ptr<Authentication> DigestTls::begin(const Authentication::Start& st
 }
 
 void DigestTls::on_registered(Duration granted) {
-  Host& host = flow_.host();
   if (pending_.stream != StreamId::none) {
     hang_up(established_, {"TS 33.203 O.2.2", "an initial registration has brought a new one"});
     established_ = std::exchange(pending_, {});
     lifetime_.stop();
   }
-  // Like SAs, it outlives the registration a little, for the last messages.
-  const Duration lifetime = granted + ipsec::kLifetimeMargin;
-  if (lifetime_.running() && lifetime_.deadline() >= host.now() + lifetime) return;
-  lifetime_.start(host, lifetime, [this] {
+  outlive_registration(flow_.host(), lifetime_, granted, [this] {
     const StreamId stream = established_.stream;
     hang_up(established_, causes().expired);
     flow_.listener().on_channel_expired(static_cast<Channel>(stream));
@@ -149,8 +144,7 @@ std::optional<Channel> DigestTls::in_use() const {
 Ends DigestTls::ends(Channel channel) const {
   const Link* link = link_of(channel);
   if (link == nullptr) return flow_.ends_in_clear(sip::kPort);
-  // A 200 and a NOTIFY tell the contacts of two flows apart by their URIs.
-  const auto port = static_cast<std::uint16_t>(sip::kTlsPort + 2 * (flow_.number() - 1));
+  const std::uint16_t port = port_of_flow(sip::kTlsPort, flow_.number());
   const net::Endpoint seen{link->seen, port};
   return {.own = {flow_.device().member.address, port},
           .sent_by = seen,

@@ -54,7 +54,8 @@ void Flow::use(Security security) {
 void Flow::send_register(sip::Draft request, Channel channel, std::string_view via_params,
                          sip::ClientTransactions::OnFinal on_final) {
   const Departure departure = depart(request, kRegisterHop, channel, via_params);
-  start(request, departure, std::move(on_final));
+  transactions_.client.send(request, departure.hop, departure.options(),
+                            Random(device_.random.next()), std::move(on_final));
 }
 
 Flow::Departure Flow::prepare(sip::Draft& request) {
@@ -78,12 +79,6 @@ Flow::Departure Flow::depart(sip::Draft& request, std::uint64_t kind, Channel ch
                       ends.tls};
   pad(request, departure);
   return departure;
-}
-
-void Flow::start(const sip::Draft& request, const Departure& departure,
-                 sip::ClientTransactions::OnFinal on_final) {
-  transactions_.client.send(request, departure.hop, departure.options(),
-                            Random(device_.random.next()), std::move(on_final));
 }
 
 // One User-Agent stands in for the feature tags and long lists that make a handset's requests

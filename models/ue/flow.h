@@ -118,8 +118,6 @@ class Flow final : private sip::Transport {
   StreamId send(const sip::Hop& hop, Label label, std::string_view text) override;
   Departure depart(sip::Draft& request, std::uint64_t kind, Channel channel,
                    std::string_view via_params);
-  void start(const sip::Draft& request, const Departure& departure,
-             sip::ClientTransactions::OnFinal on_final);
   void pad(sip::Draft& request, const Departure& departure);
   void on_connection_lost(StreamId stream, const sip::Connections::Ends& ends);
 

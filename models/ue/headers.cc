@@ -16,9 +16,6 @@ std::string_view contact_user(const Device& device) {
   return impi.substr(0, impi.find('@'));
 }
 
-}  // namespace
-namespace {
-
 // With no `transport` parameter the P-CSCF chooses by size (RFC 3261 18.1.1).
 std::string contact_uri(const Device& device, const net::Endpoint& at, bool tls) {
   std::string uri = cat("sip:", contact_user(device), '@', device.host_port(at));

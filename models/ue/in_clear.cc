@@ -4,15 +4,13 @@
 #include <utility>
 
 #include "models/base/text.h"
-#include "models/ipsec/sec_agree.h"
 #include "models/ue/flow.h"
 #include "models/ue/headers.h"
+#include "models/ue/without_ipsec.h"
 
 namespace imsreg::ue {
 
-// Two flows to one P-CSCF differ in nothing but the port. The odd ones are left to TLS.
-InClear::InClear(Flow& flow)
-    : Mechanism(flow), port_(static_cast<std::uint16_t>(sip::kPort + 2 * (flow.number() - 1))) {
+InClear::InClear(Flow& flow) : Mechanism(flow), port_(port_of_flow(sip::kPort, flow.number())) {
   flow.host().open_udp(port_);
   // RFC 3261 18.2.1: the P-CSCF may open a connection to the Contact.
   if (flow.device().config.transport != sip::Carrier::udp) flow.host().listen(port_);
@@ -43,10 +41,7 @@ void InClear::on_registered(const sip::Message& ok, Duration granted, bool outbo
     now.seen.port = parse_number<std::uint16_t>(ok.via().params.get("rport")).value_or(port_);
   }
   registered_ = now;
-  // Like SAs, it outlives the registration a little, for the last messages.
-  const Duration lifetime = granted + ipsec::kLifetimeMargin;
-  if (lifetime_.running() && lifetime_.deadline() >= device.host.now() + lifetime) return;
-  lifetime_.start(device.host, lifetime, [this] {
+  outlive_registration(device.host, lifetime_, granted, [this] {
     registered_.reset();
     flow_.listener().on_channel_expired(kInClear);
   });
@@ -90,20 +85,6 @@ Mechanism::Loss InClear::on_connection_lost(StreamId stream,
                                             const sip::Connections::Ends& /*ends*/) {
   const bool was_accepted = std::erase(accepted_, stream) != 0;
   return registered_ && !was_accepted ? Loss::connection : Loss::harmless;
-}
-
-KeepaliveMethod fit_without_ipsec(Host& host, KeepaliveMethod wish, bool connected) {
-  if (wish == KeepaliveMethod::natt) {
-    host.report(Step{"keepalive_unsuitable",
-                     {"RFC 3948 4", "natt keep-alives need ESP inside UDP, so none are sent"},
-                     "natt"});
-    return KeepaliveMethod::none;
-  }
-  if (wish != KeepaliveMethod::stun || !connected) return wish;
-  host.report(Step{"keepalive_unsuitable",
-                   {"RFC 5626 4.4", "STUN cannot keep a TCP connection open, so pings replace it"},
-                   "stun"});
-  return KeepaliveMethod::crlf;
 }
 
 KeepaliveMethod InClear::fit(KeepaliveMethod wish) const {

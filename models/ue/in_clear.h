@@ -39,8 +39,4 @@ class InClear : public Mechanism {
   std::vector<StreamId> accepted_;
 };
 
-// Where only a connection's own traffic keeps it open, and there is no ESP in UDP: the method in
-// place of `wish`. A change is reported.
-KeepaliveMethod fit_without_ipsec(Host& host, KeepaliveMethod wish, bool connected);
-
 }  // namespace imsreg::ue

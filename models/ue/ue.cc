@@ -25,20 +25,18 @@ void Ue::power_on() {
 
 void Ue::power_off() {
   start_.stop();
-  for (auto& leg : session_->legs()) {
-    leg.registration.reset(
-        {leg.flow.mechanism().causes().clause, "the UE lost its power, and with it its state"});
-  }
-  session_.emplace(device_);
+  lose_state("the UE lost its power, and with it its state");
 }
 
 void Ue::restart() {
-  for (auto& leg : session_->legs()) {
-    leg.registration.reset(
-        {leg.flow.mechanism().causes().clause, "the UE restarted and lost its state"});
-  }
-  session_.emplace(device_);
+  lose_state("the UE restarted and lost its state");
   if (!start_.running()) register_identity({});
+}
+
+void Ue::lose_state(std::string_view why) {
+  for (auto& leg : session_->legs())
+    leg.registration.reset({leg.flow.mechanism().causes().clause, why});
+  session_.emplace(device_);
 }
 
 // TS 33.203 7.5.

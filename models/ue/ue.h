@@ -52,6 +52,7 @@ class Ue final : public Element {
   [[nodiscard]] HeldView held() const;
 
  private:
+  void lose_state(std::string_view why);
   // The first that is registered, or else the first.
   Session::Leg& main_leg();
   // Whether `act` said so for any flow that has had a message or call.
