@@ -25,6 +25,8 @@ class Flow final : private sip::Transport {
     virtual void on_pong() = 0;
     virtual void on_connection_lost(Mechanism::Loss loss) = 0;
     virtual void on_channel_expired(Channel channel) = 0;
+    // Whether the SAs of another of the UE's flows have this local port.
+    [[nodiscard]] virtual bool is_protected_elsewhere(std::uint16_t port) const = 0;
   };
 
   // What the transaction layer needs to send a request.

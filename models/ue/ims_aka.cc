@@ -68,16 +68,26 @@ ipsec::Ports ImsAka::new_offer(std::uint16_t port_us) {
         return value;
     }
   };
-  const Config& config = device.config;
-  if (port_us == 0) {
-    port_us = static_cast<std::uint16_t>(fresh(config.lowest_port, config.highest_port, 0));
-  }
-  ipsec::Ports ports{.port_s = port_us};
-  ports.port_c =
-      static_cast<std::uint16_t>(fresh(config.lowest_port, config.highest_port, port_us));
+  // Flows share no port: a 200 and a NOTIFY tell their contacts apart by port_us.
+  const auto fresh_port = [&](std::uint16_t other) {
+    const Config& config = device.config;
+    while (true) {
+      const auto port =
+          static_cast<std::uint16_t>(fresh(config.lowest_port, config.highest_port, other));
+      if (!flow_.listener().is_protected_elsewhere(port)) return port;
+    }
+  };
+  ipsec::Ports ports{.port_s = port_us != 0 ? port_us : fresh_port(0)};
+  ports.port_c = fresh_port(ports.port_s);
   ports.spi_c = fresh(ipsec::kLowestSpi, UINT32_MAX, 0);
   ports.spi_s = fresh(ipsec::kLowestSpi, UINT32_MAX, ports.spi_c);
   return ports;
+}
+
+bool ImsAka::has_port(std::uint16_t port) const {
+  return ipsec::find_set(sets_.sets(), [&](const Set& set) {
+           return set.sas.local_client().port == port || set.sas.local_server().port == port;
+         }) != nullptr;
 }
 
 // TS 33.203 7.1: the P-CSCF may open a connection to port_us.

@@ -37,6 +37,8 @@ class ImsAka final : public Mechanism, private SaTable::Listener {
   bool receive_esp(const net::Datagram& datagram, std::uint32_t spi);
   std::optional<net::Datagram> protect_segment(const net::Datagram& segment);
   [[nodiscard]] std::optional<SaState> state_of_set(std::uint32_t spi) const;
+  // As port_uc or port_us of any set.
+  [[nodiscard]] bool has_port(std::uint16_t port) const;
 
  private:
   friend class AkaAuthentication;

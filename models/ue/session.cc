@@ -16,6 +16,13 @@ void Session::Leg::on_request(sip::Request& request) {
   for (Leg& leg : session_.legs()) leg.registration.on_reginfo(*info);
 }
 
+bool Session::Leg::is_protected_elsewhere(std::uint16_t port) const {
+  for (Leg& leg : session_.legs()) {
+    if (&leg != this && leg.flow.ipsec().has_port(port)) return true;
+  }
+  return false;
+}
+
 // The subscription moves to another flow, once it is clear which are left.
 void Session::Leg::on_registration_ended(const Cause& cause) {
   requests.forget_dialogs(cause);

@@ -29,6 +29,7 @@ class Session {
       registration.on_connection_lost(loss);
     }
     void on_channel_expired(Channel channel) override { registration.on_channel_expired(channel); }
+    [[nodiscard]] bool is_protected_elsewhere(std::uint16_t port) const override;
     void on_registered() override { session_.ensure_subscribed(); }
     void on_registration_ended(const Cause& cause) override;
     void on_rejected(const Identity& identity) override;
