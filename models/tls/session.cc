@@ -1,6 +1,7 @@
 #include "models/tls/session.h"
 
 #include <botan/credentials_manager.h>
+#include <botan/mem_ops.h>
 #include <botan/tls_client.h>
 #include <botan/tls_exceptn.h>
 #include <botan/tls_policy.h>
@@ -16,6 +17,10 @@
 
 namespace imsreg::tls {
 namespace {
+
+// Botan's pool of locked memory is otherwise made on first use, and so destroyed at exit before a
+// static Identity or Session that still has keys in it.
+const Botan::Allocator_Initializer kPoolFirst;
 
 namespace botan = Botan::TLS;
 using Names = std::vector<std::string>;
