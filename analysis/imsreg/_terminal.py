@@ -27,8 +27,10 @@ class Terminal:
     def __init__(self, stream: TextIO | None) -> None:
         self._stream = stream
         self.interactive = stream is not None and stream.isatty()
+        # A stream of text in memory has none.
+        self._encoding = (stream.encoding or "utf-8") if stream else "ascii"
         # In the C locale Python writes UTF-8 whatever the terminal takes, so ask the locale too.
-        encodings = (stream.encoding if stream else "ascii", locale.getencoding())
+        encodings = (self._encoding, locale.getencoding())
         self.unicode = all(name.lower().replace("-", "") == "utf8" for name in encodings)
         self.width = shutil.get_terminal_size((_PIPED_WIDTH, 0)).columns
 
@@ -45,7 +47,7 @@ class Terminal:
     def write(self, text: str) -> None:
         if self._stream is None:
             return
-        encoding = self._stream.encoding
+        encoding = self._encoding
         try:
             self._stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
             self._stream.flush()

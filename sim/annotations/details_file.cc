@@ -2,6 +2,7 @@
 
 #include "sim/annotations/messages.h"
 #include "sim/annotations/state.h"
+#include "sim/scenario/warnings.h"
 
 namespace imsreg::sim {
 namespace {
@@ -57,8 +58,10 @@ class DetailsFile final : public Annotator {
   void finish(const std::vector<std::string>& failures) override {
     state_.stop();
     for (const std::string& text : failures) sheet_.writer().failure(sheet_.line(), text);
-    for (const std::string& text : sheet_.context().faults.warnings()) {
-      sheet_.writer().warning(sheet_.line(), text);
+    const Context& context = sheet_.context();
+    for (const auto& texts :
+         {scenario_warnings(context.directory.scenario()), context.faults.warnings()}) {
+      for (const std::string& text : texts) sheet_.writer().warning(sheet_.line(), text);
     }
     sheet_.close();
   }

@@ -34,6 +34,8 @@ struct Node {
   std::string_view kind;  // "a P-CSCF"
   Place place;
   std::uint32_t members;  // NAME-1 to NAME-members are its too.
+  // Its list's key, if it is like the node that a scenario gets without that list.
+  std::string_view default_of;
 };
 
 // All that a scenario names.
@@ -42,9 +44,10 @@ class Directory {
   explicit Directory(const Scenario& scenario) {
     for_each_core_list(scenario, [&](const CoreKind& kind, const auto& nodes) {
       const bool the_hss = kind.role == Role::hss && nodes.size() == 1;
+      const bool is_default = nodes.size() == 1 && nodes[0].name == kind.name;
       for (std::size_t i = 0; i < nodes.size(); ++i) {
         add({nodes[i].name, only(kind.role), the_hss ? "the HSS" : kind.phrase,
-             Place(std::string(kind.key)).entry(i), 1});
+             Place(std::string(kind.key)).entry(i), 1, is_default ? kind.key : ""});
       }
     });
     for (std::size_t i = 0; i < scenario.nats.size(); ++i) {
@@ -101,16 +104,21 @@ class Directory {
     return (attached + nat.ues_per_device - 1) / nat.ues_per_device;
   }
 
-  void add(const Node& node) {
-    const auto [entry, is_new] = nodes_.emplace(fold(node.name), node);
+  void add(const Node& added) {
+    const auto [entry, is_new] = nodes_.emplace(fold(added.name), added);
     if (is_new) return;
-    const Node& other = entry->second;
+    // The place must be one that the file has.
+    const Node& node = added.default_of.empty() ? added : entry->second;
+    const Node& other = added.default_of.empty() ? entry->second : added;
     const std::string clash = other.name == node.name
                                   ? "is already the name"
                                   : cat("differs only in letter case or in - and _ from ",
                                         in_quotes(other.name), ", the name");
-    node.place.key("name").refuse(cat(in_quotes(node.name), ' ', clash, " of ", other.kind, " (",
-                                      other.place.path(), "); rename one"));
+    const std::string fix =
+        other.default_of.empty()
+            ? cat(" (", other.place.path(), "); rename one")
+            : cat(", by default; rename this, or name that node otherwise in ", other.default_of);
+    node.place.key("name").refuse(cat(in_quotes(node.name), ' ', clash, " of ", other.kind, fix));
   }
 
   // The group or kind of NAT that has a member of this name.

@@ -260,7 +260,9 @@ ParameterPtr ue_keys(UeGroup& group) {
   keys->add("start", distribution(group.start, {}), "When the UE first registers.")
       .by_default(R"("1s")");
   keys->add("security", security_list(model.security),
-            "The ways to authenticate, in order of preference.");
+            "The ways to authenticate, in order of preference. Between `aka` and `digest-tls`, "
+            "which it offers together, the P-CSCF's order decides. `giba` needs `cellular` access, "
+            "and `nass` needs `nass`.");
   keys->add("network_security", security_list(model.network_security),
             "The ways that it believes the network to allow. It tries no other.")
       .derived("all");

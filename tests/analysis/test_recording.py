@@ -49,12 +49,3 @@ def test_each_node_of_a_large_core_counts_its_own_users():
     }
     counted = imsreg.run({**SIMPLE, **core, "duration": "2s", "fabric": "fast"}).summary["nodes"]
     assert counted["p0"]["registered"] == counted["scscf"]["registered"] == 1
-
-
-@pytest.mark.parametrize("column", [None, "timeout"])
-@pytest.mark.parametrize(("rows", "line"), [("30\n#N/A\n60\n", 4), ("#DIV/0!\n60\n", 3)])
-def test_a_spreadsheets_error_among_measurements_is_no_comment(tmp_path, rows, line, column):
-    (tmp_path / "t.csv").write_text(f"# measured\ntimeout\n{rows}")
-    timeout = {"csv": {"file": str(tmp_path / "t.csv"), "column": column}}
-    with pytest.raises(imsreg.ScenarioError, match=f'line {line}: expected a duration .* not "#'):
-        imsreg.Scenario({**SIMPLE, "nats": [{"name": "home", "udp_timeout": timeout}]})

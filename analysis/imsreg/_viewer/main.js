@@ -71,9 +71,10 @@ async function start() {
   byId("description").title = model.report.description ?? "";
   fill(byId("verdict"), verdict(app));
   fill(byId("notices"), notices(app));
-  const followLink = () => fill(byId("remark"), follow(app, location.hash));
-  addEventListener("hashchange", followLink);
-  followLink();
+  const followLink = (/** @type {string} */ hash) => fill(byId("remark"), follow(app, hash));
+  // By the time of the event, writeLink may have put the old address back.
+  addEventListener("hashchange", (event) => followLink(new URL(event.newURL).hash));
+  followLink(location.hash);
   document.body.dataset.ready = "";
 }
 
