@@ -5,11 +5,17 @@
 
 #include "models/base/text.h"
 #include "sim/invariants/sip_text.h"
+#include "sim/invariants/violations.h"
 
 namespace imsreg::sim {
 namespace {
 
 constexpr std::size_t kRegistersKept = 8;
+constexpr Cause kStrangeSession{"TS 33.203 O.2.2",
+                                "a request was accepted in a TLS session that is not the user's"};
+constexpr Cause kStrangeAddress{
+    "TS 33.203 N.2.1.2",
+    "a request was accepted from an address that is not associated with the user"};
 
 // From "ADDRESS", "ADDRESS:PORT" or "TLS ADDRESS:PORT".
 net::Address address_in(std::string_view detail) {
@@ -62,11 +68,7 @@ void AssociationChecks::check_arrival(const Origin& origin, const Received& rece
         {sip_text::request_id(as_text(received.message)), label.tls, associated});
   } else if (!associated && !std::exchange(ledger.misused, true)) {
     recorder_.violation(
-        {Invariant::live_sa, origin.t, origin.node, ue_of(origin.subject),
-         label.tls ? "TS 33.203 O.2.2" : "TS 33.203 N.2.1.2",
-         label.tls
-             ? "a request was accepted in a TLS session that is not the user's"
-             : "a request was accepted from an address that is not associated with the user"});
+        violation_at(origin, Invariant::live_sa, label.tls ? kStrangeSession : kStrangeAddress));
   }
 }
 
@@ -91,11 +93,10 @@ void AssociationChecks::check_mark(const Origin& origin, std::string_view text) 
     return;
   }
   way->request = 0;
-  recorder_.violation({Invariant::integrity_protected, origin.t, origin.node, ue_of(origin.subject),
-                       std::string(objection.clause),
-                       "the P-CSCF marked as integrity-protected a REGISTER that does not qualify",
-                       std::nullopt, origin.node, std::string(objection.clause),
-                       std::string(objection.why)});
+  Violation violation =
+      violation_at(origin, Invariant::integrity_protected, {objection.clause, kWronglyMarked});
+  blame(violation, origin.node, objection);
+  recorder_.violation(violation);
 }
 
 }  // namespace imsreg::sim

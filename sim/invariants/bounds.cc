@@ -21,6 +21,25 @@ Duration longest_registration(const Scenario& scenario) {
 // One that fails and one that succeeds, each a challenged REGISTER and its answer.
 Duration two_registrations(const UeGroup& group) { return 4 * access_timers(group).t1_times_64(); }
 
+bool has_wrong_credentials(const UeGroup& group, Security security) {
+  const SubscriptionRecord& record = group.subscription;
+  switch (security) {
+    case Security::aka:
+      return !includes(record.security, security) || group.model.sim_card ||
+             (record.k && record.k != group.usim.k);
+    case Security::digest:
+    case Security::digest_tls:
+      return !includes_digest(record.security) ||
+             (!record.password.empty() && record.password != group.password);
+    case Security::giba:
+      return !includes(record.security, security) || record.address.has_value();
+    case Security::nass:
+      return !includes(record.security, security) ||
+             std::count(record.lines.begin(), record.lines.end(), group.line) == 0;
+  }
+  return false;
+}
+
 }  // namespace
 
 Duration grace_period(const UeGroup& group) { return access_timers(group).t4; }
@@ -30,6 +49,13 @@ Duration grace_period(const UeGroup& group) { return access_timers(group).t4; }
 Duration recovery_bound(const Scenario& scenario, const UeGroup& group) {
   return scenario.recovery_bound.value_or(longest_registration(scenario) + group.model.backoff.max +
                                           two_registrations(group));
+}
+
+bool has_no_valid_subscription(const UeGroup& group) {
+  const SecurityList& own = group.model.security;
+  return !group.subscription.provisioned || std::all_of(own.begin(), own.end(), [&](Security each) {
+    return has_wrong_credentials(group, each);
+  });
 }
 
 // 5.2.2.2 for the sets. The transaction is for the NOTIFY that ends the subscriptions.

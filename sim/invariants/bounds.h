@@ -11,6 +11,9 @@ Duration grace_period(const UeGroup& group);
 // The scenario's `recovery_bound`, or else the slowest recovery that the timers allow.
 Duration recovery_bound(const Scenario& scenario, const UeGroup& group);
 
+// The network is right to refuse such a UE for ever, so no bound holds for it.
+bool has_no_valid_subscription(const UeGroup& group);
+
 // How long after a user's last REGISTER or response to one any node may keep state for that user.
 Duration longest_lifetime(const Scenario& scenario);
 

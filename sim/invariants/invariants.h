@@ -26,6 +26,8 @@ class Invariants final : public Judge {
   void settle(Time instant, Time next) override;
   void finish(Time end) override;
 
+  [[nodiscard]] bool has_judged_silence() const { return states_.has_judged_silence(); }
+
  private:
   [[gnu::noinline]] void on_change(const Origin& origin, const Event& event);
   void note_if_register(const Origin& origin, const Label& label);

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "models/pcscf/pcscf.h"
+#include "sim/invariants/violations.h"
 
 namespace imsreg::sim {
 
@@ -10,8 +11,7 @@ void SaCount::settle() {
   for (const NewSet& set : new_sets_) {
     const std::string_view why = excess(set);
     if (why.empty()) continue;
-    recorder_.violation({Invariant::six_sas, set.origin.t, set.origin.node,
-                         ue_of(set.origin.subject), "TS 33.203 7.1", std::string(why)});
+    recorder_.violation(violation_at(set.origin, Invariant::six_sas, {"TS 33.203 7.1", why}));
   }
   new_sets_.clear();
 }

@@ -3,7 +3,6 @@
 #include <cstdint>
 #include <deque>
 #include <functional>
-#include <optional>
 #include <queue>
 #include <unordered_map>
 #include <utility>
@@ -11,12 +10,14 @@
 
 #include "sim/invariants/cause_table.h"
 #include "sim/invariants/disturbances.h"
+#include "sim/invariants/rifts.h"
 #include "sim/observers/survey.h"
 
 namespace imsreg::sim {
 
-// The invariants that a state breaks by lasting: shared-sa, nothing-left and recovery. They are
-// judged from what the models hold. Events only say whom to look at, and what to blame.
+// The invariants that a state breaks by lasting: shared-sa, nothing-left and recovery. This
+// decides whom to look at and when a state has lasted too long; rifts.h, leftovers.h and the Survey
+// read the state from the models. Events only prompt a look, and say what to blame.
 class StateChecks {
  public:
   // All three outlive it.
@@ -47,6 +48,9 @@ class StateChecks {
   void settle(Time instant, Time next);
   void finish();
 
+  // Whether any UE has been silent for so long that the nodes were searched for its leftovers.
+  [[nodiscard]] bool has_judged_silence() const { return judged_silence_; }
+
  private:
   struct Ue {
     Time last_register{};
@@ -68,13 +72,10 @@ class StateChecks {
   };
   static_assert(sizeof(Ue) <= 24);
 
-  // The two ends of a flow disagree on their sets.
-  struct Rift {
-    std::string_view why;
-    std::optional<NodeId> lacking;  // The end that has deleted a set which the other uses.
-    CauseTable::Number cause = 0;
-    Time since{};
-    std::string_view clause = "TS 33.203 7.4";
+  struct OpenRift {
+    Rift rift;
+    Time since;
+    CauseTable::Number cause;  // Why the lacking end had last deleted a set by then.
   };
   struct Deadline {
     Time at;
@@ -88,21 +89,18 @@ class StateChecks {
   void touch(NodeId ue);
   bool await(Time at, NodeId ue, Invariant invariant);
   void look_at(Time t, NodeId ue);
-  [[nodiscard]] std::optional<Rift> rift_in(const FlowView& flow, NodeId ue) const;
-  [[nodiscard]] std::optional<Rift> rift_without_sas(const FlowView& flow, NodeId ue) const;
   void judge_rift(Time t, NodeId ue);
   void judge_loss(Time t, NodeId ue, std::uint32_t spi);
-  [[nodiscard]] bool may_be_mended(const FlowView& flow, NodeId ue, NodeId pcscf) const;
   void count_rift(Time t, NodeId ue);
   void judge_outage(Time t, NodeId ue);
   void judge_silence(Time t, NodeId ue);
-  bool report_if_held(Time t, NodeId ue, NodeId node, const HeldView& held);
   [[nodiscard]] Time recovery_due(NodeId ue) const;
 
   Context& context_;
   const Directory& directory_;
   const Elements& elements_;
   Survey survey_;
+  RiftFinder rift_finder_;
   Disturbances disturbances_;
   Time end_;
   Duration lifetime_;
@@ -111,8 +109,9 @@ class StateChecks {
   std::vector<Ue> ues_;
   std::vector<NodeId> touched_;
   std::vector<std::pair<NodeId, std::uint32_t>> losses_;  // Of this instant: the UE and the SPI.
-  std::unordered_map<std::uint32_t, Rift> rifts_;         // Those that have not been counted.
+  std::unordered_map<std::uint32_t, OpenRift> rifts_;     // Those that have not been counted.
   std::priority_queue<Deadline, std::deque<Deadline>, std::greater<>> deadlines_;
+  bool judged_silence_ = false;
 };
 
 }  // namespace imsreg::sim

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "sim/invariants/sip_text.h"
+#include "sim/invariants/violations.h"
 #include "sim/scenario/keys.h"
 
 namespace imsreg::sim {
@@ -16,21 +17,6 @@ constexpr Cause kCameWithoutResponse{
     "5.2.2.2", "the REGISTER came over a temporary set, but has no challenge response"};
 constexpr Cause kCameOverEarlierSet{
     "5.2.2.2", "the REGISTER came over a set that is not that of the last authentication"};
-
-Violation violation_at(const Origin& origin, Invariant invariant, const Cause& cause) {
-  return {invariant,
-          origin.t,
-          origin.node,
-          ue_of(origin.subject),
-          std::string(cause.clause),
-          std::string(cause.why)};
-}
-
-void blame(Violation& violation, const Cause& step) {
-  violation.cause_node = violation.node;
-  violation.cause_clause = step.clause;
-  violation.cause_why = step.why;
-}
 
 bool is_register(const Label& label) { return label.status == 0 && label.method == "REGISTER"; }
 
@@ -120,10 +106,9 @@ void StepChecks::check_mark(const Origin& origin, const Label& label, std::strin
   if (first ? objection == nullptr : ue.unworthy != sip_text::request_id(text)) return;
   if (!sip_text::is_marked_protected(text)) return;
   ue.unworthy = 0;
-  Violation violation = violation_at(
-      origin, Invariant::integrity_protected,
-      {"5.2.2.2", "the P-CSCF marked as integrity-protected a REGISTER that does not qualify"});
-  if (objection != nullptr) blame(violation, *objection);
+  Violation violation =
+      violation_at(origin, Invariant::integrity_protected, {"5.2.2.2", kWronglyMarked});
+  if (objection != nullptr) blame(violation, origin.node, *objection);
   recorder_.violation(violation);
 }
 
