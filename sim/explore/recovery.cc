@@ -17,20 +17,10 @@ void Recovery::disturb(Time until) {
   proved_ = 0;
 }
 
-bool Recovery::any_silent_since(Time time) const {
-  return disturbed_ <= time && std::any_of(ues_.begin(), ues_.end(),
-                                           [&](const Ue& ue) { return ue.last_register <= time; });
-}
-
 void Recovery::see(const Fields& fields) {
   if (fields.event == "fault")
     return disturb(fields.t + scenario_.faults[fields.number("index")].by);
   if (fields.event == "command") return disturb(fields.t);
-  if (fields.event == "send" || fields.event == "recv") {
-    const auto ue = fields.get<NodeId>("ue");
-    if (ue && fields.text("method") == "REGISTER") ues_[ue->index].last_register = fields.t;
-    return;
-  }
   if (fields.node.role != Role::ue) return;
   Ue& ue = ues_[fields.node.index];
   if (fields.event == "reachability") {

@@ -10,6 +10,9 @@ namespace imsreg::sim::explore {
 // Tells when a run has left its faults behind. Each UE must have registered or refreshed at least
 // 64*T1 after the last disturbance, so in a transaction that no fault has touched, and all must
 // have been reachable for longer than T4 since then.
+//
+// It only decides when a run may stop, and judges nothing. So unlike the invariants' Disturbances
+// it takes every fault and every event, even a ping, to concern all UEs.
 class Recovery {
  public:
   explicit Recovery(const Directory& directory);
@@ -18,13 +21,10 @@ class Recovery {
   [[nodiscard]] bool is_over(Time now) const {
     return proved_ == ues_.size() && reachable_ == ues_.size() && now > changed_ + t4_;
   }
-  // Whether nothing has disturbed the run since then, and some UE has not registered either.
-  [[nodiscard]] bool any_silent_since(Time time) const;
 
  private:
   struct Ue {
-    std::uint64_t proved_after = 0;    // The number of a disturbance.
-    Time last_register = Time::max();  // At any node.
+    std::uint64_t proved_after = 0;  // The number of a disturbance.
     bool reachable = false;
   };
 

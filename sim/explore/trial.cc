@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "sim/explore/recovery.h"
-#include "sim/invariants/bounds.h"
 #include "sim/runner/stage.h"
 
 namespace imsreg::sim::explore {
@@ -34,7 +33,6 @@ class Follower final : public Tap {
     trial_.ended = fields.t;
     stage_.engine.stop();
   }
-  [[nodiscard]] const Recovery& recovery() const { return recovery_; }
 
  private:
   Stage& stage_;
@@ -73,9 +71,7 @@ Trial try_plan(Scenario scenario, const Plan& plan, const std::function<bool(Tim
     recorder.end();
   }
   if (recorder.figures().total.recovery_judged != 0) trial.judged.push_back(Invariant::recovery);
-  if (follower.recovery().any_silent_since(trial.ended - longest_lifetime(scenario))) {
-    trial.judged.push_back(Invariant::nothing_left);
-  }
+  if (stage.invariants.has_judged_silence()) trial.judged.push_back(Invariant::nothing_left);
   trial.cells = cells_applied(stage.context);
   return trial;
 }
