@@ -51,7 +51,7 @@ class Elements {
   std::unique_ptr<Model> build(NodeId node, Arguments&&... arguments);
   void add_core(NodeId node);
 
-  // An entry of the scenario's events.
+  // An entry of the scenario's events. They are applied in elements_events.cc.
   struct Pending {
     Timer timer;
     std::vector<std::pair<Time, NodeId>> turns;  // Those yet to act, the next last.
