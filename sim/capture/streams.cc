@@ -17,10 +17,6 @@ Key stream_key(const net::Endpoint& from, const net::Endpoint& to, bool protecte
   return Key::of({from, to, protected_by_esp ? 1U : 0U});
 }
 
-bool is_on_tls_port(const Route& route) {
-  return route.source.port == kSipTlsPort || route.destination.port == kSipTlsPort;
-}
-
 std::optional<Content> whole_message(ByteView bytes) {
   if (starts_like_diameter(bytes) && read_be<3>(bytes, 1) == bytes.size()) return Content::diameter;
   const auto sip = starts_like_sip(bytes) ? sip::Message::parse(as_text(bytes)) : std::nullopt;

@@ -7,11 +7,16 @@
 namespace imsreg::capture {
 namespace {
 
+constexpr std::uint16_t kSipTlsPort = 5061;
 // The capture may lack so many records in a row. The tag shows which number is right.
 constexpr std::uint64_t kMostMissingRecords = 32;
 constexpr std::size_t kMostPartsOfARecord = 256;
 
 }  // namespace
+
+bool is_on_tls_port(const Route& route) {
+  return route.source.port == kSipTlsPort || route.destination.port == kSipTlsPort;
+}
 
 bool starts_like_tls(ByteView bytes) {
   return bytes.size() >= tls::kRecordHeaderSize && tls::record_size(bytes);
@@ -58,8 +63,7 @@ void TlsOpener::on_record(ByteView record, const Route& route, Cutter& cutter, L
     return;
   }
   // On another port it is probably no SIP, and its staying closed no loss.
-  const bool matters = route.source.port == kSipTlsPort || route.destination.port == kSipTlsPort ||
-                       cutter.has_carried_messages();
+  const bool matters = is_on_tls_port(route) || cutter.has_carried_messages();
   if (const std::optional<Gap> gap = find_key()) {
     if (matters) listener.on_gap(*gap, route.frame);
     return;

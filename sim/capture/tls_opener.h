@@ -9,8 +9,7 @@
 
 namespace imsreg::capture {
 
-inline constexpr std::uint16_t kSipTlsPort = 5061;
-
+bool is_on_tls_port(const Route& route);
 bool starts_like_tls(ByteView bytes);
 
 // What the two hellos of a connection have shown.

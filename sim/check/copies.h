@@ -1,6 +1,6 @@
 #pragma once
 
-#include "sim/check/state.h"
+#include "sim/check/message.h"
 
 namespace imsreg::check {
 

@@ -1,7 +1,6 @@
 #pragma once
 
-#include "models/diameter/message.h"
-#include "sim/check/state.h"
+#include "sim/check/message.h"
 
 namespace imsreg::check {
 

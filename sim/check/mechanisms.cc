@@ -1,15 +1,10 @@
 #include "sim/check/mechanisms.h"
 
-#include "models/diameter/cx.h"
-#include "models/diameter/dictionary.h"
-#include "models/diameter/framed_address.h"
 #include "sim/check/exchanges.h"
 #include "sim/check/fields.h"
 
 namespace imsreg::check {
 namespace {
-
-constexpr std::size_t kMostLines = 16;
 
 // TS 33.203 P.3. Only the P-CSCF's word counts with the network, but the UE's is all that its own
 // link shows.
@@ -132,25 +127,6 @@ void note_mechanism(const Message& response, Report& report) {
   registration.mechanism = names_aka(response.digest) ? Security::aka
                            : tls                      ? Security::digest_tls
                                                       : Security::digest;
-}
-
-// TS 29.229 6.3.13.
-void note_auth_data(User& user, const diameter::Avps& answer, std::uint64_t frame) {
-  namespace avp = diameter::avp;
-  const diameter::Avps item = answer.group(avp::kSipAuthDataItem);
-  const std::string_view scheme = item.text(avp::kSipAuthenticationScheme);
-  if (scheme.empty()) return;
-  FromHss& from_hss = user.from_hss = {frame};
-  const std::string_view ha1 = item.group(avp::kSipDigestAuthenticate).text(avp::kDigestHa1);
-  if (const auto octets = octets_from_hex<16>(ha1)) from_hss.ha1 = to_hex(*octets);
-  if (scheme == diameter::kGibaScheme) {
-    from_hss.bundled = Security::giba;
-    from_hss.bearer = diameter::framed_address(item);
-  } else if (scheme == diameter::kNassScheme) {
-    from_hss.bundled = Security::nass;
-    const std::vector<ByteView> lines = item.all(avp::kLineIdentifier);
-    if (lines.size() <= kMostLines) from_hss.lines.assign(lines.begin(), lines.end());
-  }
 }
 
 }  // namespace imsreg::check

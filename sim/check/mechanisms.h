@@ -1,6 +1,5 @@
 #pragma once
 
-#include "models/diameter/message.h"
 #include "sim/check/report.h"
 
 // Which of the five security mechanisms a registration uses, and what GIBA and NASS-IMS bundled
@@ -25,6 +24,5 @@ void note_mechanism(const Message& response, Report& report);
 // A REGISTER that offered IPsec has gone on under another mechanism (5.2.2.1 step 2), and so needed
 // no integrity-protected.
 void excuse_missing_mark(const Exchange& exchange, Report& report);
-void note_auth_data(User& user, const diameter::Avps& answer, std::uint64_t frame);
 
 }  // namespace imsreg::check

@@ -2,11 +2,12 @@
 
 #include "models/diameter/dictionary.h"
 #include "models/stun/stun.h"
-#include "sim/check/agreement.h"
 #include "sim/check/authentication.h"
+#include "sim/check/cx.h"
 #include "sim/check/fields.h"
 #include "sim/check/mechanisms.h"
 #include "sim/check/outcomes.h"
+#include "sim/check/placing.h"
 #include "sim/check/rules.h"
 
 namespace imsreg::check {
@@ -31,36 +32,6 @@ constexpr Doubt kMalformed{"SIP messages",
 constexpr Doubt kUnknownReceiver{"whether ck and ik reached a UE",
                                  "the capture does not show whether the 401 went to a UE or to a "
                                  "P-CSCF that hides the UE's Via"};
-
-constexpr std::uint16_t kAnyPort = 0;
-
-// It shows a UE whose registration came before the capture.
-bool is_last_hop_in_esp(const Message& message) {
-  const auto target = message.in_sa() ? sip::parse_uri(message.sip.request_uri()) : std::nullopt;
-  const net::Address& receiver = message.route.destination.address;
-  return target && message.vias > 1 && message.sip.method() != "REGISTER" &&
-         !message.sip.has(Header::route) && net::Address::parse(target->at.host) == receiver &&
-         receiver != message.route.source.address;
-}
-
-std::string_view command_name(const diameter::Header& header) {
-  constexpr diameter::Command kLocationInfo{302};
-  constexpr diameter::Command kPushProfile{305};
-  if (header.command == kLocationInfo) return header.request ? "LIR" : "LIA";
-  if (header.command == kPushProfile) return header.request ? "PPR" : "PPA";
-  return name(header.command, header.request);
-}
-
-// TS 29.229 6.1: the I-CSCF sends UAR and LIR, the S-CSCF SAR and MAR, the HSS the rest. An SLF
-// only redirects.
-Story::Ends cx_ends(const diameter::Message& message, const Route& route) {
-  const diameter::Header& header = message.header;
-  const Role server = message.avps.find(diameter::avp::kRedirectHost) ? Role::slf : Role::hss;
-  const auto code = static_cast<std::uint32_t>(header.command);
-  const Role cscf = code == 300 || code == 302 ? Role::icscf : Role::scscf;
-  const bool to_hss = header.request == (code <= 303);
-  return {{route.source, to_hss ? cscf : server}, {route.destination, to_hss ? Role::hss : cscf}};
-}
 
 }  // namespace
 
@@ -88,27 +59,10 @@ std::shared_ptr<Transmission> Observer::if_new(Key key, const capture::Sighting&
     return transmission;
   }
   if (kind == Copies::Kind::elsewhere) {
-    note_ue(sighting.route, transmission->user.lock(), transmission->side);
+    note_ue(sighting.route, transmission->user.lock(), transmission->side, known_.users);
     if (transmission->step) known_.story.copy(*transmission->step, sighting);
   }
   return nullptr;
-}
-
-void Observer::find_ue(const Route& route, std::shared_ptr<User>& user, Side& side) {
-  const auto look = [&](const net::Endpoint& ue, const net::Address& pcscf, Side then) {
-    if (side != Side::unknown) return;
-    user = known_.users.by_clue(access_clue(ue, pcscf));
-    if (!user) user = known_.users.by_clue(access_clue({ue.address, kAnyPort}, pcscf));
-    if (user) side = then;
-  };
-  look(route.outer_source, route.destination.address, Side::from_ue);
-  look(route.outer_destination, route.source.address, Side::to_ue);
-}
-
-void Observer::note_ue(const Route& route, const std::shared_ptr<User>& user, Side side) {
-  if (side != Side::from_ue) return;
-  known_.users.note_clue(access_clue(route.outer_source, route.destination.address), user);
-  if (route.esp) known_.users.note_clue(access_clue(route.source, route.destination.address), user);
 }
 
 void Observer::on_sip(const capture::Sighting& sighting) {
@@ -121,7 +75,7 @@ void Observer::on_sip(const capture::Sighting& sighting) {
     return;
   }
   Message message{*sip, sighting.route, known_.challenges.card(), transmission->repeated};
-  place(message);
+  place(message, exchanges_, known_);
   transmission->user = message.user;
   transmission->side = message.side;
 
@@ -138,46 +92,9 @@ void Observer::on_sip(const capture::Sighting& sighting) {
   if (!message.repeated) follow(message);
 }
 
-void Observer::place(Message& message) {
-  const sip::Message& sip = message.sip;
-  const Route& route = message.route;
-  Users& users = known_.users;
-  message.vias = sip.list(Header::via).size();
-  find_set(message, known_);
-  if (message.side == Side::unknown && is_last_hop_in_esp(message)) {
-    const net::Endpoint ue{route.destination.address, kAnyPort};
-    users.note_clue(access_clue(ue, route.source.address), users.user_at(ue.address));
-  }
-  find_ue(route, message.user, message.side);
-  if (sip.method() == "REGISTER") {
-    message.digest = digest_of(sip);
-    exchanges_.place(message);
-    read_authentication(message, known_);
-    known_.digests.read(message);
-  }
-  complete_set(message, known_);
-  exchanges_.find_challenged(message);
-
-  if (!message.exchange) {
-    // The UE's own identity is in From if it began the transaction, and otherwise in To.
-    const bool ue_asks = (message.side == Side::to_ue) != sip.is_request();
-    const auto named = users.by_identity(sip, ue_asks ? Header::from : Header::to);
-    message.names_its_user = named && named == message.user;
-    const Key call = Key::of({sip.value(Header::call_id), 0});
-    if (!message.user) message.user = users.by_clue(call);
-    if (!message.user) message.user = named;
-    if (!message.user) message.user = users.by_identity(sip, ue_asks ? Header::to : Header::from);
-    if (message.on_access() && !users.by_clue(call)) users.note_clue(call, message.user);
-  }
-  if (message.on_access() && !message.user) {
-    message.user = users.user_at(message.ue_end().address);
-  }
-  if (message.user) known_.lifetimes.advance(*message.user, route.time);
-}
-
 void Observer::follow(const Message& message) {
   const Route& route = message.route;
-  note_ue(route, message.user, message.side);
+  note_ue(route, message.user, message.side, known_.users);
   if (message.is_register()) {
     follow_answer(message, known_);
     known_.digests.follow_answer(message, known_);
@@ -185,12 +102,7 @@ void Observer::follow(const Message& message) {
     note_credentials(message);
     if (message.side != Side::from_ue) return;
     if (!message.exchange->origin_in_doubt) message.user->seen_directly = true;
-    // Requests will come to the port in its Via.
-    const net::Endpoint listening{route.source.address,
-                                  message.sip.via().sent_by.port.value_or(sip::kPort)};
-    if (net::Address::parse(message.sip.via().sent_by.host) == listening.address) {
-      known_.users.note_clue(access_clue(listening, route.destination.address), message.user);
-    }
+    note_listening(message, known_.users);
     if (!route.esp && !message.set && !message.exchange->offers_ipsec) {
       known_.sets.forget_port(route.source);
     }
@@ -212,34 +124,11 @@ void Observer::follow(const Message& message) {
 }
 
 void Observer::on_diameter(const capture::Sighting& sighting) {
-  namespace avp = diameter::avp;
   const auto message = diameter::parse_message(sighting.bytes);
   if (!message || message->header.application != diameter::kCxApplication) return;
-  const auto transmission = if_new(sighting.bytes, sighting);
-  if (!transmission) return;
-  const auto& [header, avps] = *message;
-  const Key session = Key::of({avps.text(avp::kSessionId), header.end_to_end});
-  auto user = known_.users.by_impi(avps.text(avp::kUserName));
-  if (!user) user = known_.users.by_clue(session);
-  if (!user) user = known_.users.by_clue(sip::address_of_record(avps.text(avp::kPublicIdentity)));
-  if (header.request) known_.users.note_clue(session, user);
-  if (user && header.command == diameter::Command::user_authorization) {
-    user->last_uar = sighting.route.frame;
+  if (const auto transmission = if_new(sighting.bytes, sighting)) {
+    follow_cx(*message, sighting, *transmission, known_);
   }
-
-  sim::JsonObject what;
-  what.text("method", command_name(header));
-  const auto result = avps.group(avp::kExperimentalResult).number(avp::kExperimentalResultCode);
-  what.number_if_any("result", avps.number(avp::kResultCode).value_or(result.value_or(0)));
-  transmission->step = known_.story.message(sighting, cx_ends(*message, sighting.route), user, what,
-                                            nullptr, transmission->repeated);
-  if (header.request || header.command != diameter::Command::multimedia_auth) return;
-  if (user) note_auth_data(*user, avps, sighting.route.frame);
-  const Challenges::List vectors = known_.challenges.learn(avps);
-  if (vectors.empty()) return;
-  const Challenge& first = *vectors.front();
-  const AkaKeys& keys = first.network_keys.back();
-  known_.story.aka(true, {aka::VectorReceived{first.nonce, first.xres, keys.ck, keys.ik}});
 }
 
 // They matter only where they pass between a UE and its P-CSCF.
@@ -249,7 +138,7 @@ void Observer::on_other(const capture::Sighting& sighting) {
   std::shared_ptr<User> user = set ? set->user.lock() : nullptr;
   Side side = Side::unknown;
   if (set) side = route.source.address == set->pcscf ? Side::to_ue : Side::from_ue;
-  find_ue(route, user, side);
+  find_ue(route, user, side, known_.users);
   if (!user) return;
   const bool up = side == Side::from_ue;
   const auto transmission = if_new(Key::of({sighting.bytes, user->impi, up ? 1U : 0U}), sighting);

@@ -29,11 +29,7 @@ class Observer : public capture::Listener {
 
   // Null for a copy, which is dealt with.
   std::shared_ptr<Transmission> if_new(Key key, const capture::Sighting& sighting);
-  void place(Message& message);
   void follow(const Message& message);
-  // Fills in the user and the side, if one end is known as a UE's.
-  void find_ue(const Route& route, std::shared_ptr<User>& user, Side& side);
-  void note_ue(const Route& route, const std::shared_ptr<User>& user, Side side);
   void warn_of_overflows();
 
   Knowledge& known_;

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "sim/check/state.h"
+#include "sim/check/message.h"
 
 namespace imsreg::check {
 

@@ -8,10 +8,6 @@ namespace {
 
 constexpr std::size_t kMostInStory = 96 * kMegabyte;
 
-sim::JsonObject with_cause(sim::JsonObject fields, const Cause& cause) {
-  return fields.text("clause", cause.clause).text("why", cause.why);
-}
-
 }  // namespace
 
 std::string_view state_name(SaState state) {
@@ -66,6 +62,13 @@ Story::Step* Story::add(Step step, std::size_t held) {
   return &steps_.emplace_back(std::move(step));
 }
 
+void Story::add_line(Time time, std::uint64_t frame, const Party& node,
+                     const std::shared_ptr<User>& user, std::string_view event,
+                     sim::JsonObject fields, const Cause& cause) {
+  fields.text("clause", cause.clause).text("why", cause.why);
+  add({Kind::line, time, frame, node, user, event, std::move(fields)});
+}
+
 std::optional<std::size_t> Story::message(const capture::Sighting& sighting, Ends ends,
                                           const std::shared_ptr<User>& user,
                                           const sim::JsonObject& what, const SaSet* set,
@@ -113,7 +116,7 @@ void Story::sa(const SaSet& set, bool at_ue, bool is_new, Time time, std::uint64
   fields.number("set", set.number).text("state", state_name(view.state.value_or(SaState::deleted)));
   fields.flag("in_use", view.in_use);
   if (view.expires) fields.seconds("expires", *view.expires);
-  add({Kind::line, time, frame, node, user, "sa", with_cause(fields, cause)});
+  add_line(time, frame, node, user, "sa", std::move(fields), cause);
   if (!view.is_live()) {
     add({Kind::sa_set, time, frame, node, user, {}, {}, set.number});
   } else if (is_new && set.suite && set.ue_ports.spi_c != 0) {
@@ -143,8 +146,7 @@ void Story::registration(const Message& response, std::optional<Duration> expiry
                                    : cat("the REGISTER gets a ", response.sip.status());
   const Ends ends = ends_of(response);
   const auto line = [&](const Party& node, std::string_view clause) {
-    add({Kind::line, route.time, route.frame, node, response.user, "registration",
-         with_cause(fields, {clause, why})});
+    add_line(route.time, route.frame, node, response.user, "registration", fields, {clause, why});
   };
   if (expiry) {
     line(ends.sender, to_ue ? "5.2.2.1" : "5.4.1.2.2");
@@ -166,14 +168,11 @@ void Story::registration(const Message& response, std::optional<Duration> expiry
 }
 
 void Story::deregistration(const Message& notify, std::string_view identity) {
-  add({Kind::line,
-       notify.route.time,
-       notify.route.frame,
-       {{}, Role::ue, notify.user},
-       notify.user,
-       "registration",
-       with_cause(sim::JsonObject().text("state", "unregistered").text("identity", identity),
-                  {"RFC 3680 5.1", "the NOTIFY says that the registration has ended"})});
+  const Party ue{{}, Role::ue, notify.user};
+  sim::JsonObject fields;
+  fields.text("state", "unregistered").text("identity", identity);
+  add_line(notify.route.time, notify.route.frame, ue, notify.user, "registration",
+           std::move(fields), {"RFC 3680 5.1", "the NOTIFY says that the registration has ended"});
 }
 
 void Story::aka(bool at_receiver, const aka::Working& working, std::string_view title) {

@@ -4,6 +4,7 @@
 
 #include "models/host/events.h"
 #include "sim/check/check.h"
+#include "sim/check/message.h"
 #include "sim/check/nodes.h"
 #include "sim/details/writer.h"
 
@@ -68,6 +69,9 @@ class Story {
   };
 
   Step* add(Step step, std::size_t held = 0);
+  void add_line(Time time, std::uint64_t frame, const Party& node,
+                const std::shared_ptr<User>& user, std::string_view event, sim::JsonObject fields,
+                const Cause& cause);
   void write_message(const Step& step, std::uint64_t line, sim::details::Relations& relations,
                      sim::details::Writer& writer);
 
