@@ -1,17 +1,12 @@
 #include "sim/runner/memory.h"
 
-#include <sys/resource.h>
-#include <unistd.h>
-
 #include <algorithm>
 #include <cstdlib>
-#include <filesystem>
-#include <fstream>
-#include <limits>
 #include <string>
 #include <vector>
 
 #include "models/base/text.h"
+#include "sim/runner/memory_of_requests.h"
 #include "sim/runner/runner.h"
 #include "sim/scenario/members.h"
 
@@ -63,8 +58,7 @@ bool concerns(const ScheduledEvent& event, const Scenario& scenario, const UeGro
 double share_registering_within(const Scenario& scenario, const UeGroup& group, Duration window) {
   double share = group.count < 1000 ? 1 : busiest_share(group.start, window);
   for (const ScheduledEvent& event : scenario.events) {
-    if (event.per_hour) continue;
-    if (!concerns(event, scenario, group)) continue;
+    if (has_target(event.action) || !concerns(event, scenario, group)) continue;
     share = std::max(share, to_seconds(window) / to_seconds(std::max(event.over, window)));
   }
   return share;
@@ -89,47 +83,6 @@ double bytes_of_a_member(const Scenario& scenario, const UeGroup& group) {
   return fabric_of(scenario) == FabricKind::stack ? member + kOnStack : member;
 }
 
-constexpr std::uint64_t kUnlimited = std::numeric_limits<std::uint64_t>::max();
-
-// The number after `key` in a file of keys and numbers, or with no key its first word.
-std::optional<std::uint64_t> number_in(const std::filesystem::path& path,
-                                       std::string_view key = {}) {
-  std::ifstream file(path);
-  std::string word;
-  while (!key.empty() && file >> word && word != key) {
-  }
-  return file >> word ? parse_number<std::uint64_t>(word) : std::nullopt;
-}
-
-std::uint64_t left_of(std::uint64_t limit, std::uint64_t used) {
-  return limit - std::min(limit, used);
-}
-
-// Version 2 only. A group's file cache does not count as used, since the kernel can drop it.
-std::uint64_t left_in_control_groups() {
-  std::ifstream groups("/proc/self/cgroup");
-  std::uint64_t left = kUnlimited;
-  for (std::string line; std::getline(groups, line);) {
-    if (!line.starts_with("0::/")) continue;
-    for (std::filesystem::path group = line.substr(4);; group = group.parent_path()) {
-      const std::filesystem::path folder = "/sys/fs/cgroup" / group;
-      if (const auto limit = number_in(folder / "memory.max")) {
-        left =
-            std::min(left, left_of(*limit, number_in(folder / "memory.stat", "anon").value_or(0)));
-      }
-      if (group.empty()) break;
-    }
-  }
-  return left;
-}
-
-std::uint64_t left_of_address_space() {
-  rlimit limit{};
-  if (getrlimit(RLIMIT_AS, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) return kUnlimited;
-  const auto page = static_cast<std::uint64_t>(sysconf(_SC_PAGESIZE));
-  return left_of(limit.rlim_cur, number_in("/proc/self/statm").value_or(0) * page);
-}
-
 std::string size_text(std::uint64_t bytes) {
   const std::uint64_t megabytes = (bytes + 500'000) / 1'000'000;
   if (megabytes < 1000) return cat(megabytes, " MB");
@@ -140,16 +93,10 @@ std::string size_text(std::uint64_t bytes) {
 }  // namespace
 
 std::uint64_t memory_needed(const Scenario& scenario) {
-  double bytes = kAnyRun;
+  double bytes = kAnyRun + memory_of_requests(scenario);
   for (const UeGroup& group : scenario.ues)
     bytes += group.count * bytes_of_a_member(scenario, group);
   return static_cast<std::uint64_t>(bytes);
-}
-
-std::uint64_t memory_available() {
-  const auto kibibytes = number_in("/proc/meminfo", "MemAvailable:");
-  return std::min({kibibytes ? *kibibytes * 1024 : kUnlimited, left_in_control_groups(),
-                   left_of_address_space()});
 }
 
 void check_memory(const Scenario& scenario, std::uint64_t available) {
