@@ -277,6 +277,16 @@ def test_a_ue_is_judged_on_recovery_if_it_stays_and_on_leftovers_if_it_goes(even
     assert tuple(explore(PLAIN | {"events": events}, 0).summary["judged"].values()) == judged
 
 
+def test_a_silence_that_was_judged_counts_though_the_ue_comes_back():
+    """Her last lifetime is over at 10 + 600 + 30 + 128 s."""
+    events = [
+        {"at": 10, "do": "deregister", "node": "alice"},
+        {"at": 800, "do": "register", "node": "alice"},
+    ]
+    summary = explore(PLAIN | {"duration": 810, "events": events}, 0).summary
+    assert summary["judged"] == {"recovery": 1, "nothing-left": 1}
+
+
 def test_a_delay_far_upstream_can_push_the_200_past_the_ping():
     """The UAR leaves at 10.021 s, and the 200 would reach Alice at 10.096 s."""
     summary = explore(RACE, between=("10.02s", "10.0215s"), max_delay="1s").summary

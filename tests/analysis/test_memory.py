@@ -36,6 +36,11 @@ def population(count, duration="5min", **ue):
     }
 
 
+def calling(scenario, *calls):
+    phones = {"do": "call", "node": "phones", "to": "phones"}
+    return scenario | {"events": [phones | call for call in calls]}
+
+
 @pytest.fixture
 def peak_and_estimate(tmp_path):
     def measure(scenario):
@@ -56,8 +61,9 @@ def peak_and_estimate(tmp_path):
         population(3000, "2min", transport="tcp"),
         population(2000, "2min", flows=2),
         population(600, "2min", security=["digest-tls"]),
+        calling(population(600, "65s"), {"at": 62}),
     ],
-    ids=["together", "same-instant", "spread", "bare", "tcp", "two-flows", "tls"],
+    ids=["together", "same-instant", "spread", "bare", "tcp", "two-flows", "tls", "calls"],
 )
 def test_the_estimate_is_above_the_peak_but_not_twice_it(peak_and_estimate, scenario):
     peak, estimate = peak_and_estimate(scenario)
@@ -104,3 +110,25 @@ def test_only_what_sets_a_group_off_together_raises_its_estimate():
     assert estimate({"do": "restart", "node": "phones", "over": 1280}) == spread
     assert estimate({"do": "restart", "node": "pcscf"}) == together
     assert estimate(start={"exponential": 1280}) == pytest.approx(spread, rel=0.03)
+
+
+def test_calls_count_by_how_many_are_up_at_once():
+    def added(*calls):
+        def estimate(scenario):
+            return imsreg._core.resolve(json.dumps(scenario).encode(), [], ".").memory
+
+        quiet = population(10_000, "10h")
+        return estimate(calling(quiet, *calls)) - estimate(quiet)
+
+    short = {"at": "1h", "duration": "1min"}
+    assert added(short, short | {"at": "2h"}) == pytest.approx(added(short))
+    assert added(short, short) == pytest.approx(2 * added(short))
+    assert added(short | {"at": "11h"}) == 0
+
+    # By Little's law, both have another 10,000 calls up.
+    def at_random(per_hour, duration):
+        return added({"at": "1h", "per_hour": per_hour, "duration": duration})
+
+    dialogs = at_random(1, "2h") - at_random(1, "1h")
+    assert dialogs == pytest.approx(at_random(2, "90min") - at_random(2, "1h"))
+    assert dialogs > 10_000 * 10_000
