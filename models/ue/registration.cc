@@ -42,12 +42,24 @@ void Registration::reregister(std::string_view identity) {
   }
 }
 
-void Registration::deregister(std::string_view identity, bool all_contacts) {
+// 5.1.1.6. A REGISTER that overtook a BYE would have the S-CSCF release the call once more. The
+// wait is shorter than Timer F, whose end would take the flow, and the deregistration with it.
+void Registration::deregister(std::string_view identity, bool all_contacts, bool after_byes) {
   for (Identity* each : identities_.select(identity)) {
     each->wanted = false;
     each->next = all_contacts ? Purpose::unbind_all_contacts : Purpose::unbind;
   }
-  act_now();
+  if (!after_byes) return act_now();
+  forget_failures();
+  told_to_wait_ = false;
+  awaits_byes_ = true;
+  wait_.start(device_.host, 8 * device_.timers().t1, [this] { on_byes_answered(); });
+}
+
+void Registration::on_byes_answered() {
+  if (!std::exchange(awaits_byes_, false)) return;
+  wait_.stop();
+  advance();
 }
 
 void Registration::fetch_bindings() {
@@ -87,9 +99,14 @@ bool Registration::another_flow_works() const {
 // The user does not wait for a back-off, and gets a new start where the UE had given up.
 void Registration::act_now() {
   wait_.stop();
+  awaits_byes_ = false;
+  forget_failures();
+  advance();
+}
+
+void Registration::forget_failures() {
   recovery_.reset();
   registrar_.invalid_challenges = 0;
-  advance();
 }
 
 void Registration::advance() {

@@ -36,7 +36,9 @@ class Registration final : public Keepalive::Listener, private Identities::Liste
   // The user's wishes. An empty identity means each of the UE's.
   void register_identity(std::string_view identity);
   void reregister(std::string_view identity);
-  void deregister(std::string_view identity, bool all_contacts);
+  // With `after_byes` its REGISTER waits for on_byes_answered(), though not for long.
+  void deregister(std::string_view identity, bool all_contacts, bool after_byes);
+  void on_byes_answered();
   void fetch_bindings();
   // Gives the identity up without a REGISTER, since another flow's `Contact: *` covers it.
   void abandon(std::string_view identity);
@@ -70,6 +72,7 @@ class Registration final : public Keepalive::Listener, private Identities::Liste
   [[nodiscard]] bool is_registered_elsewhere(std::string_view uri) const override;
   [[nodiscard]] bool another_flow_works() const;
   void act_now();
+  void forget_failures();
   bool may_register(Identity& identity);
   void begin(Identity& identity, Purpose purpose);
   void on_done(Identity& identity, const Outcome& outcome);
@@ -95,6 +98,7 @@ class Registration final : public Keepalive::Listener, private Identities::Liste
   Duration expires_;
   Timer wait_;
   bool told_to_wait_ = false;  // While wait_ runs: it is for a Retry-After.
+  bool awaits_byes_ = false;   // Likewise: it holds back a deregistration.
   bool start_unprotected_ = false;
   bool ask_outbound_;
   bool outbound_ = false;  // As the last 200 confirmed.

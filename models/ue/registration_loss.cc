@@ -104,6 +104,7 @@ void Registration::recover(const Reaction& reaction) {
   } else if (*wait > Duration::zero()) {
     // RFC 3261 20.33: a flow that fails meanwhile does not cut a Retry-After short.
     if (told_to_wait_ && wait_.running() && wait_.deadline() > device_.host.now() + *wait) return;
+    awaits_byes_ = false;
     told_to_wait_ = actual.when == Reaction::When::after_retry_after;
     wait_.start(device_.host, told_to_wait_ ? timer_names::kRetryAfter : timer_names::kBackoff,
                 *wait, [this] { advance(); });

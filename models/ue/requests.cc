@@ -58,15 +58,18 @@ sip::Sent Requests::send(sip::Draft request, Random random,
   flow_.mechanism().hold(channel);
   // Its CANCEL or ACK may follow minutes later, and so takes the set that is in use by then.
   if (request.method() == "INVITE") departure.hop.set = kInClear;
+  const bool is_bye = request.method() == "BYE";
+  if (is_bye) ++byes_;
   return client.send(
       request, departure.hop, departure.options(), random,
-      [this, next = std::move(on_response), channel, then = registrations_ended_, heard = false,
-       held = true](const sip::Message* response) mutable {
+      [this, next = std::move(on_response), channel, is_bye, then = registrations_ended_,
+       heard = false, held = true](const sip::Message* response) mutable {
         const bool is_final = response == nullptr || response->status() >= 200;
         if (is_final && std::exchange(held, false)) flow_.mechanism().release(channel);
         next(response);
         const bool was_heard = std::exchange(heard, true);
         if (then != registrations_ended_) return;
+        if (is_bye && is_final && --byes_ == 0) registration_.on_byes_answered();
         if (response == nullptr && !was_heard) {
           registration_.on_flow_failed({"K.2.1.4.1", "no response to a protected request came"});
         } else if (response != nullptr && response->status() == 504) {
@@ -78,6 +81,7 @@ sip::Sent Requests::send(sip::Draft request, Random random,
 void Requests::forget_dialogs(const Cause& cause) {
   subscription_.reset();
   ++registrations_ended_;
+  byes_ = 0;
   if (conversations_) conversations_->abandon(cause);
 }
 

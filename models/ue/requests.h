@@ -22,6 +22,7 @@ class Requests {
   void subscribe();
   [[nodiscard]] bool is_subscribed() const { return subscription_ && !subscription_->ended(); }
   void forget_dialogs(const Cause& cause);
+  [[nodiscard]] bool awaits_byes() const { return byes_ != 0; }
   void ping();
   // Returns what a NOTIFY says, which concerns every flow.
   std::optional<regevent::RegInfo> on_request(sip::Request& request);
@@ -50,6 +51,7 @@ class Requests {
   std::shared_ptr<regevent::Subscriber> subscription_;
   std::unique_ptr<Conversations> conversations_;
   std::uint32_t registrations_ended_ = 0;
+  std::uint32_t byes_ = 0;  // Of this registration, still without a final response.
 };
 
 }  // namespace imsreg::ue

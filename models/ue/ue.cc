@@ -115,7 +115,7 @@ void Ue::deregister(std::string_view identity, bool all_contacts) {
   const Session::Leg* sender = all_contacts ? session_->registered_leg() : nullptr;
   for (auto& leg : session_->legs()) {
     if (sender == nullptr || &leg == sender) {
-      leg.registration.deregister(identity, all_contacts);
+      leg.registration.deregister(identity, all_contacts, leg.requests.awaits_byes());
     } else {
       leg.registration.abandon(identity);
     }

@@ -336,6 +336,16 @@ def test_a_call_goes_with_its_registration(simulate, do, own, other):
     assert (states(run, "alice")[-1], states(run, "bob")[-1]) == (own, other)
 
 
+@pytest.mark.parametrize("node", ["alice", "bob"])
+def test_a_deregistration_waits_for_the_answer_to_its_bye(simulate, node):
+    run = simulate(scenario(CALL, {"at": 20, "do": "deregister", "node": node}))
+    (answer,) = run.events("recv", node=node, method="BYE")
+    assert answer["status"] == 200
+    sent = run.events("send", node=node, method="REGISTER")
+    assert next(line["t"] for line in sent if line["t"] >= 20) == answer["t"]
+    assert not run.events("send", status=481)
+
+
 def test_privacy_hides_the_caller(simulate):
     run = simulate(scenario(CALL | {"headers": {"Privacy": "id"}}))
     (offered,) = run.events("call", state="offered")
