@@ -71,10 +71,11 @@ ipsec::Ports ImsAka::new_offer(std::uint16_t port_us) {
   // Flows share no port: a 200 and a NOTIFY tell their contacts apart by port_us.
   const auto fresh_port = [&](std::uint16_t other) {
     const Config& config = device.config;
-    while (true) {
+    // In the narrowest range, flows with three sets each may have left no port.
+    for (int draws_left = 1000;; --draws_left) {
       const auto port =
           static_cast<std::uint16_t>(fresh(config.lowest_port, config.highest_port, other));
-      if (!flow_.listener().is_protected_elsewhere(port)) return port;
+      if (draws_left == 0 || !flow_.listener().is_protected_elsewhere(port)) return port;
     }
   };
   ipsec::Ports ports{.port_s = port_us != 0 ? port_us : fresh_port(0)};
