@@ -126,11 +126,15 @@ std::string one_of(const Names& names, std::string_view mark) {
   return out;
 }
 
+std::string some_of(const Names& names) {
+  if (names.size() <= kMostChoicesShown) return one_of(names);
+  return cat("one such as ", one_of({names.begin(), names.begin() + kMostChoicesShown}));
+}
+
 std::string suggest(std::string_view given, const Names& names) {
   if (names.empty()) return "there is none to choose from";
   if (const auto name = closest(given, names)) return cat("did you mean \"", *name, "\"?");
-  if (names.size() <= kMostChoicesShown) return cat("use ", one_of(names));
-  return cat("use one such as ", one_of({names.begin(), names.begin() + kMostChoicesShown}));
+  return cat("use ", some_of(names));
 }
 
 }  // namespace imsreg::sim::reading

@@ -43,6 +43,8 @@ std::string character_name(char32_t c);
 
 // "a, b or c", each between two `mark`s.
 std::string one_of(const Names& names, std::string_view mark = "");
+// The same for a message, which shows only the first of very many.
+std::string some_of(const Names& names);
 
 // `did you mean "x"?` if a name is close to `given`; otherwise what there is to choose from.
 std::string suggest(std::string_view given, const Names& names);

@@ -142,7 +142,10 @@ class Choice final : public Textual {
       : choices_(std::move(choices)), get_(std::move(get)), set_(std::move(set)) {}
 
   void read(const Json& value, const Place& place) override {
-    if (!value.is(Kind::string)) refuse_value(value, place);
+    if (!value.is(Kind::string)) {
+      if (!choices_.summary.empty()) refuse_value(value, place);
+      place.refuse(cat("expected ", some_of(spellings()), ", not ", describe_value(value)));
+    }
     std::string_view given = value.text;
     for (const auto& alias : choices_.aliases) {
       if (given == alias.first) given = alias.second;

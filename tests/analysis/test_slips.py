@@ -64,3 +64,12 @@ def test_the_command_prints_into_a_string(monkeypatch):
     with contextlib.redirect_stdout(io.StringIO()) as printed:
         assert main() == 0
     assert printed.getvalue() == f"imsreg {imsreg.__version__}\n"
+
+
+def test_a_wrong_kind_of_value_does_not_list_a_hundred_names():
+    expect = [{"trace": {"event": "step", "step": ["refused"]}, "equals": 0}]
+    with pytest.raises(
+        imsreg.ScenarioError, match=r"step: expected one such as .*, not a list"
+    ) as e:
+        imsreg.Scenario(SIMPLE | {"expect": expect})
+    assert len(str(e.value)) < 600
