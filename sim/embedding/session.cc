@@ -8,6 +8,7 @@
 #include "sim/annotations/details_file.h"
 #include "sim/embedding/support.h"
 #include "sim/recording/output_error.h"
+#include "sim/scenario/warnings.h"
 
 namespace imsreg::sim::embedding {
 namespace {
@@ -89,7 +90,8 @@ void Session::finish() {
   }
   network_.stop();
   result_ = {std::move(outcome.summary_json), std::move(outcome.failures), network_.warnings()};
-  for (const auto& more : {ignored_links(resolved_), context_.faults.warnings()}) {
+  for (const auto& more : {ignored_links(resolved_), scenario_warnings(resolved_.scenario),
+                           context_.faults.warnings()}) {
     result_->warnings.insert(result_->warnings.end(), more.begin(), more.end());
   }
 }

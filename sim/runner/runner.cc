@@ -5,6 +5,7 @@
 
 #include "sim/annotations/details_file.h"
 #include "sim/runner/stage.h"
+#include "sim/scenario/warnings.h"
 
 namespace imsreg::sim {
 
@@ -34,7 +35,9 @@ RunResult run(const Resolved& resolved, const RunOptions& options) {
   }
   stage.engine.run(context);
   Recorder::Outcome outcome = context.recorder.finish(stage.fabric->name(), elements.registered());
-  return {std::move(outcome.summary_json), std::move(outcome.failures), context.faults.warnings(),
+  std::vector<std::string> warnings = scenario_warnings(resolved.scenario);
+  for (std::string& text : context.faults.warnings()) warnings.push_back(std::move(text));
+  return {std::move(outcome.summary_json), std::move(outcome.failures), std::move(warnings),
           context.recorder.recorded().json()};
 }
 

@@ -56,6 +56,7 @@ def test_a_mechanism_on_the_wrong_access_gets_a_warning(simulate, security, acce
     run = simulate({"duration": "0.1s", "ues": [ue]})
     advice = [f'{security[0]} needs "access": "{needed}"'] if needed else []
     assert [line["text"].partition("; ")[2] for line in details(run, "warning")] == advice
+    assert [warning.partition("; ")[2] for warning in run.warnings] == advice
 
 
 def test_the_command_prints_into_a_string(monkeypatch):
