@@ -1,4 +1,5 @@
-// The input is a capture file, which is checked as `imsreg check --out` does it.
+// The input is a capture file, which is checked as `imsreg check --out` does it. It is its own
+// TLS key log too, since a key log may have lines of any other kind.
 #include <utility>
 #include <vector>
 
@@ -65,7 +66,8 @@ void check_lines(std::string_view lines) {
 }  // namespace
 
 void fuzz_capture(ByteView input) {
-  check::Options options{.trace = check_lines, .details = check_lines};
+  check::Options options{
+      .key_log = capture::KeyLog(as_text(input)), .trace = check_lines, .details = check_lines};
   // The card of the seeds is all zeros.
   if (input.size() % 5 != 0) options.card.emplace();
   if (input.size() % 3 != 0) options.password = "secret";

@@ -24,7 +24,8 @@ constexpr std::array kTargets{Target{"capture", fuzz_capture, mutate_capture},
                               Target{"scenario", fuzz_scenario, mutate_scenario},
                               Target{"sdp", fuzz_sdp},
                               Target{"sip", fuzz_sip},
-                              Target{"stun", fuzz_stun}};
+                              Target{"stun", fuzz_stun},
+                              Target{"tls", fuzz_tls}};
 
 const Target* chosen = nullptr;
 

@@ -21,6 +21,7 @@ void fuzz_scenario(ByteView input);
 void fuzz_sdp(ByteView input);
 void fuzz_sip(ByteView input);
 void fuzz_stun(ByteView input);
+void fuzz_tls(ByteView input);
 
 // Changes that keep an input's structure, which a change of bytes seldom does. Each gives nothing
 // if the input lacks that structure.
