@@ -106,7 +106,7 @@ void ApplicationServer::take_registration(sip::Request& request) const {
 void ApplicationServer::proxy(const sip::Incoming& request) {
   auto copy = sip::copy_to_forward(*request);
   if (!copy) return;
-  if (sip_.is_own(sip::uri_of(copy->first(Header::route)))) copy->remove_first(Header::route);
+  sip_.remove_own_route(*copy);
   const sip::Message& message = request->message();
   if (!sip::is_in_dialog(message) && !config_.forward_to.empty()) {
     copy->set_request_uri(config_.forward_to);
@@ -144,12 +144,8 @@ void ApplicationServer::accept_call(const sip::Incoming& invite) {
   response.copy(message, Header::record_route);
   response.add(Header::contact, '<', uri_, '>');
   response.set_body(sdp::kContentType, description->text());
-  const auto sent = sip::Message::parse(response.text());
-  if (!sent) return invite->reject(400, {"RFC 3261 8.2.6.2", "no response can be made for it"});
-
-  const std::uint64_t key = sip::dialog_key(*sent);
-  sip::Dialog dialog = sip::Dialog::accept(message, {});
-  dialog.local = sent->value(Header::to);
+  sip::Dialog dialog = sip::Dialog::accept(message, invite->local_tag());
+  const std::uint64_t key = dialog.key();
   // RFC 3261 13.3.1.4: without an ACK the call is ended.
   auto on_silence = [this, key, dialog = std::move(dialog), random = invite->random()]() mutable {
     host_.report(Step{"dialog_released",

@@ -7,6 +7,7 @@
 #include "models/ibcf/cipher.h"
 #include "models/ibcf/hiding.h"
 #include "models/ibcf/networks.h"
+#include "models/sip/protection.h"
 
 namespace imsreg::ibcf {
 namespace {
@@ -28,16 +29,6 @@ bool has_early_ims_mark(const Config& config, const sip::Message& request) {
   const auto mark = sip::uri_parts_of(request.first(Header::route)).params.find(kEarlyIms);
   const std::string_view call_id = sip::is_in_dialog(request) ? request.value(Header::call_id) : "";
   return mark && *mark == early_ims_mark(config, call_id);
-}
-
-// TS 33.203 P.4.2: no credentials, and no line identity from the P-CSCF.
-bool registers_by_giba(const sip::Message& request) {
-  if (request.method() != "REGISTER" || request.has(Header::authorization)) return false;
-  const auto accesses = request.list(Header::p_access_network_info);
-  return std::none_of(accesses.begin(), accesses.end(), [](std::string_view value) {
-    const sip::Parameterised access = sip::parse_parameterised(value);
-    return access.params.has("network-provided") && !access.token.starts_with("3GPP");
-  });
 }
 
 }  // namespace
@@ -86,11 +77,8 @@ void Ibcf::on_request(const sip::Incoming& request, const net::Address& source) 
   if (!copy) return;
   const auto passage = std::make_shared<Passage>(Passage{request, std::move(*copy), *sender});
 
-  if (sip_.is_own(sip::uri_of(message.first(Header::route)))) {
-    passage->early_ims = has_early_ims_mark(config_, message);
-    passage->copy.remove_first(Header::route);
-  }
-  if (config_.topology_hiding && registers_by_giba(message)) {
+  passage->early_ims = sip_.remove_own_route(passage->copy) && has_early_ims_mark(config_, message);
+  if (config_.topology_hiding && passage->is_register() && sip::looks_like_giba(message)) {
     passage->early_ims = true;
     host_.report(
         Step{"hiding_unavailable",
@@ -129,7 +117,7 @@ void Ibcf::stay_on_path(Passage& passage) const {
 void Ibcf::route(const Shared& passage, sip::ResponseContext& context) {
   sip::Request& request = *passage->request;
   const std::string next(sip::next_hop_of(passage->copy));
-  const std::string_view host = sip::parse_uri(next).value_or(sip::Uri{}).at.host;
+  const std::string_view host = sip::host_of(next);
   if (is_token(config_, next)) {
     return request.reject(403, {"TS 33.203 6.4", "this network's key does not open the token"});
   }
@@ -155,7 +143,7 @@ void Ibcf::try_next_hop(const Shared& passage, sip::ResponseContext& context) {
   }
   const std::string& name = config_.next_hops[passage->hops_tried++];
   const Neighbour* receiver = neighbour_named(config_, name);
-  const auto hop = sip_.hop_to(cat("sip:", name));
+  const auto hop = sip_.hop_to_host(name);
   if (receiver == nullptr || !hop) return try_next_hop(passage, context);
   if (passage->hops_tried > 1) {
     host_.report(

@@ -4,6 +4,8 @@
 
 #include "models/base/text.h"
 #include "models/icscf/selection.h"
+#include "models/sip/charging.h"
+#include "models/sip/protection.h"
 #include "models/sip/proxy.h"
 
 namespace imsreg::icscf {
@@ -13,24 +15,21 @@ using diameter::AuthorizationType;
 using sip::Header;
 
 bool is_deregistration(const sip::Message& request) {
-  const auto contacts = request.list(Header::contact);
-  return !contacts.empty() &&
-         std::all_of(contacts.begin(), contacts.end(), [&](std::string_view value) {
-           const auto contact = sip::parse_name_addr(value).value_or(sip::NameAddr{});
-           return sip::contact_expiry(request, contact) == Duration::zero();
-         });
+  const auto wants_time = [&](std::string_view value) {
+    const auto contact = sip::parse_name_addr(value).value_or(sip::NameAddr{});
+    return sip::contact_expiry(request, contact) != Duration::zero();
+  };
+  return !request.find(Header::contact, wants_time) && request.count(Header::contact) != 0;
 }
 
 // 5.3.1.2.
 diameter::Uar uar_for(const sip::Message& request, const sip::Params& credentials,
                       std::string_view home) {
-  diameter::Uar uar{
-      .user_name = credentials.text("username"),
-      .public_identity = sip::identity_in(request.value(Header::to)),
-      .visited_network =
-          sip::unquote(sip::parse_parameterised(request.first(Header::p_visited_network_id)).token),
-      .type = is_deregistration(request) ? AuthorizationType::de_registration
-                                         : AuthorizationType::registration};
+  diameter::Uar uar{.user_name = credentials.text("username"),
+                    .public_identity = sip::identity_in(request.value(Header::to)),
+                    .visited_network = sip::visited_network_of(request),
+                    .type = is_deregistration(request) ? AuthorizationType::de_registration
+                                                       : AuthorizationType::registration};
   if (uar.user_name.empty()) uar.user_name = diameter::derived_user_name(uar.public_identity);
   if (uar.visited_network.empty()) uar.visited_network = home;
   return uar;
@@ -39,19 +38,10 @@ diameter::Uar uar_for(const sip::Message& request, const sip::Params& credential
 // Whether the REGISTER may rest on an earlier authentication, which only the user's S-CSCF knows
 // of. One of GIBA never says (TS 33.203 T.5).
 bool may_be_protected(const sip::Message& request, const sip::Params& credentials) {
-  if (!request.has(Header::authorization)) {
-    const auto accesses = request.list(Header::p_access_network_info);
-    return std::none_of(accesses.begin(), accesses.end(), [](std::string_view value) {
-      const sip::Parameterised access = sip::parse_parameterised(value);
-      return access.params.has("network-provided") && !iequals(access.token.substr(0, 5), "3GPP-");
-    });
-  }
-  const std::string_view flag = credentials.get("integrity-protected");
-  return iequals(flag, "yes") || iequals(flag, "tls-yes") || iequals(flag, "ip-assoc-yes");
-}
-
-std::string_view host_of(std::string_view uri) {
-  return sip::parse_uri(uri).value_or(sip::Uri{}).at.host;
+  using sip::Protection;
+  const Protection mark = sip::protection_named(credentials.get(sip::kIntegrityProtected));
+  return mark == Protection::yes || mark == Protection::tls_yes ||
+         mark == Protection::ip_assoc_yes || sip::looks_like_giba(request);
 }
 
 }  // namespace
@@ -109,8 +99,7 @@ void Icscf::on_request(const sip::Incoming& request, const net::Address& source)
     request->reject(403, {"5.3.1.2", "the request does not come from a trusted network"});
   } else if (message.method() != "REGISTER") {
     locate(request);
-  } else if (!iequals(host_of(message.request_uri()), config_.domain) &&
-             !sip_.is_own(message.request_uri())) {
+  } else if (!sip_.is_own_or_in(message.request_uri(), config_.domain)) {
     request->reject(404, {"RFC 3261 21.4.5", "the REGISTER is for another domain"});
   } else {
     on_register(request);
@@ -127,7 +116,7 @@ void Icscf::on_register(const sip::Incoming& request) {
   auto copy = sip::copy_to_forward(*request);
   if (!copy) return;
   const sip::Message& message = request->message();
-  if (sip_.is_own(sip::uri_of(message.first(Header::route)))) copy->remove_first(Header::route);
+  sip_.remove_own_route(*copy);
 
   const auto credentials =
       sip::parse_digest(message.value(Header::authorization)).value_or(sip::Params());
@@ -184,7 +173,7 @@ void Icscf::on_uaa(const Shared& attempt, const diameter::Uaa* answer) {
 
 void Icscf::forward(const Shared& attempt, std::string_view server_name,
                     const diameter::Capabilities& capabilities) {
-  attempt->tried.emplace_back(host_of(server_name));
+  attempt->tried.emplace_back(sip::host_of(server_name));
   const auto hop = sip_.hop_to(server_name);
   if (!hop) {
     on_failure(attempt);

@@ -33,9 +33,7 @@ void Icscf::locate(const sip::Incoming& request) {
   }
   auto copy = sip::copy_to_forward(*request);
   if (!copy) return;
-  if (sip_.is_own(sip::uri_of(copy->first(sip::Header::route)))) {
-    copy->remove_first(sip::Header::route);
-  }
+  sip_.remove_own_route(*copy);
   // TS 23.228 4.6.2.0.
   if (const auto number = sip::as_tel_uri(message.request_uri())) copy->set_request_uri(*number);
   const diameter::Lir lir{sip::address_of_record(copy->request_uri())};

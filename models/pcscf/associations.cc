@@ -19,7 +19,7 @@ std::optional<net::Endpoint> source_key(const Association::Tie& tie) {
 }  // namespace
 
 bool reject_further_vias(sip::Request& request) {
-  if (request.message().list(sip::Header::via).size() <= 1) return false;
+  if (request.message().count(sip::Header::via) <= 1) return false;
   request.reject(
       403, {"D.3",
             "a UE's request has one Via, and this P-CSCF cannot vouch for the address in another"});

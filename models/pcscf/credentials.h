@@ -5,6 +5,7 @@
 #include "models/base/text.h"
 #include "models/diameter/cx.h"
 #include "models/pcscf/pending_register.h"
+#include "models/sip/protection.h"
 
 // The Authorization of a REGISTER, and the WWW-Authenticate of its 401.
 namespace imsreg::pcscf {
@@ -34,26 +35,20 @@ inline std::string private_identity_of(const PendingRegister& pending) {
   return std::string(diameter::derived_user_name(pending.identity));
 }
 
-// 5.2.2.1 step 4B: any "integrity-protected" of the UE's goes, and `value` takes its place unless
-// it is empty. Credentials that cannot be read might hide one, so they go altogether.
-inline void mark_protection(PendingRegister& pending, std::string_view value) {
-  constexpr std::string_view kName = "integrity-protected";
-  const auto credentials = credentials_of(pending.message());
-  if (!credentials) {
+// 5.2.2.1 step 4B: any "integrity-protected" of the UE's goes, and the P-CSCF's takes its place.
+// Credentials that cannot be read might hide one, so they go altogether.
+inline void mark_protection(PendingRegister& pending, sip::Protection protection) {
+  if (const auto credentials = credentials_of(pending.message())) {
+    pending.forwarded.set(sip::Header::authorization,
+                          sip::marked_authorization(*credentials, protection));
+  } else {
     pending.forwarded.remove(sip::Header::authorization);
-    return;
   }
-  pending.forwarded.set(
-      sip::Header::authorization,
-      cat("Digest ", value.empty() ? credentials->without(kName)
-                                   : credentials->with(kName, sip::quote(value))));
 }
 
 // The keys of an IMS AKA challenge must not reach the UE under any mechanism.
 inline void strip_keys(const sip::Params& challenge, sip::Draft& response) {
-  const std::string without_ck = challenge.without("ck");
-  response.set(sip::Header::www_authenticate,
-               cat("Digest ", sip::Params(without_ck, ',').without("ik")));
+  response.set(sip::Header::www_authenticate, cat("Digest ", challenge.without("ck", "ik")));
 }
 
 inline void strip_keys(const sip::Message& challenge, sip::Draft& response) {

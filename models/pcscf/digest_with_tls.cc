@@ -8,6 +8,7 @@ namespace imsreg::pcscf {
 namespace {
 
 using sip::Header;
+using sip::Protection;
 
 bool came_in_tls(const PendingRegister& pending) {
   return pending.arrival.local_port == sip::kTlsPort;
@@ -20,12 +21,12 @@ void DigestWithTls::on_register(const Pending& pending, const Proceed& proceed) 
   pending->challenge.security_client = pending->message().joined(Header::security_client);
   if (came_in_tls(*pending)) {
     if (reject_further_vias(pending->request()) || !admit_in_tls(*pending)) return;
-  } else if (pending->message().list(Header::via).size() > 1) {
+  } else if (pending->message().count(Header::via) > 1) {
     refuse(*pending, 502, {"RFC 3329 2.3.2", "security is agreed with the first hop only"});
     return;
   } else {
     associations_.place(*pending, Flow::Kind::tls);
-    mark_protection(*pending, "");  // TS 33.203 O.1.4.
+    mark_protection(*pending, Protection::unmarked);  // TS 33.203 O.1.4.
   }
   add_access_network_info(*pending);
   proceed(pending);
@@ -40,9 +41,7 @@ bool DigestWithTls::admit_in_tls(PendingRegister& pending) {
                   {"TS 33.203 O.4.3", "the TLS session is another private user identity's"});
   }
   associations_.place(pending, Flow::Kind::tls);
-  const auto contact = sip::parse_uri(sip::uri_of(request.first(Header::contact)));
-  if (contact && !net::Address::parse(contact->at.host) &&
-      sip::resolve(host_, contact->at.host) != pending.arrival.source.address) {
+  if (has_foreign_contact(host_, pending)) {
     return refuse(pending, 403,
                   {"K.2.2.2", "the name in Contact is not that of the TLS session's address"});
   }
@@ -50,7 +49,7 @@ bool DigestWithTls::admit_in_tls(PendingRegister& pending) {
     const std::string_view agreed = session->tie().security_client;
     if (!agreed.empty() && !check_lists(pending, agreed)) return false;
     const bool named = !credentials_of(request).value_or(sip::Params()).text("username").empty();
-    mark_protection(pending, named ? "tls-yes" : "");
+    mark_protection(pending, named ? Protection::tls_yes : Protection::unmarked);
     return true;
   }
   const auto found = agreements_.find({pending.impi, pending.reg_id});
@@ -61,7 +60,8 @@ bool DigestWithTls::admit_in_tls(PendingRegister& pending) {
     return refuse(pending, 494,
                   {"K.2.2.2", "no challenge to this user at this address awaits an answer in TLS"});
   }
-  mark_protection(pending, has_digest_response(request) ? "tls-pending" : "");
+  mark_protection(pending,
+                  has_digest_response(request) ? Protection::tls_pending : Protection::unmarked);
   return true;
 }
 

@@ -4,7 +4,6 @@
 #include <span>
 
 #include "models/base/spread.h"
-#include "models/base/text.h"
 #include "models/pcscf/security_mechanism.h"
 #include "models/pcscf/trust_boundary.h"
 #include "models/sip/proxy.h"
@@ -71,7 +70,7 @@ void HomeRoute::try_next(const Pending& pending, const OnResponse& on_response) 
                                        : place];
     why = omits && place == 0 ? "every exit point has failed, and local policy allows omitting it"
                               : tier.next_is_tried;
-    hop = core_.hop_to(cat("sip:", chosen));
+    hop = core_.hop_to_host(chosen);
   }
   if (!hop) {
     host_.report(Step{"rejected",

@@ -68,7 +68,7 @@ bool ImsAka::admit(PendingRegister& pending) {
   const bool yes = is_integrity_protected(set, *credentials);
   pending.forwarded.set(
       Header::authorization,
-      cat("Digest ", credentials->with("integrity-protected", yes ? "\"yes\"" : "\"no\"")));
+      sip::marked_authorization(*credentials, yes ? sip::Protection::yes : sip::Protection::no));
   pending.flow_key = pending.challenge.flow_key;
   pending.continues_flow = pending.challenge.initiator != 0;
   return true;
@@ -91,7 +91,7 @@ bool ImsAka::is_integrity_protected(const Set* set, const sip::Params& credentia
 // Step 2, and K.2.2.2 step 5. Access has set `received` and `rport`.
 bool ImsAka::check_unprotected(PendingRegister& pending, const Offers& offers) {
   const sip::Message& request = pending.message();
-  if (request.list(Header::via).size() > 1) {
+  if (request.count(Header::via) > 1) {
     return refuse(pending, 502, {"RFC 3329 2.3.2", "security is agreed with the first hop only"});
   }
   if (!request.has(Header::security_client)) {
@@ -140,7 +140,7 @@ bool ImsAka::check_protected(PendingRegister& pending, const Set& set, const Off
     return refuse(pending, 403,
                   {"5.2.2.2", "the private user identity is not the one that was challenged"});
   }
-  if (!names(pending.message().via().sent_by.host, pending.arrival.source.address)) {
+  if (!flow.owns(pending.message().via(), pending.arrival.source.address)) {
     return refuse(pending, 403, {"TS 33.203 7.1", "Via does not name the packet's source"});
   }
   return true;
@@ -152,9 +152,7 @@ bool ImsAka::check_temporary(PendingRegister& pending, const Set& set) {
   const Challenge& stored = *set.challenge;
   pending.challenge = {stored.initiator, stored.clear_hop, stored.flow_key, stored.offer,
                        std::move(pending.challenge.security_client)};
-  const auto contact = sip::parse_uri(sip::uri_of(request.first(Header::contact)));
-  if (contact && !net::Address::parse(contact->at.host) &&
-      !names(contact->at.host, pending.arrival.source.address)) {
+  if (has_foreign_contact(host_, pending)) {
     return refuse(pending, 403, {"K.2.2.2", "the name in Contact is not that of the SAs' address"});
   }
   const bool needs_client = config_.rules.require_repeated_security_client;
@@ -284,16 +282,14 @@ bool ImsAka::check_room(PendingRegister& pending) {
 // TS 33.203 7.3.1.2 and 7.3.1.3.
 void ImsAka::drop_rejected_challenge(const PendingRegister& pending,
                                      const sip::Params& credentials) {
-  const bool bad_mac = !credentials.get("nonce").empty() && credentials.get("response").empty();
   SaFlow* flow = flows_.find(pending.impi, pending.reg_id);
-  if (flow == nullptr || !(bad_mac || credentials.has("auts"))) return;
+  if (flow == nullptr || flow->sets.find(SaState::temporary) == nullptr) return;
+  const bool out_of_step = credentials.has("auts");
+  const bool bad_mac = !credentials.get("nonce").empty() && credentials.get("response").empty();
+  if (!out_of_step && !bad_mac) return;
   flow->sets.remove(SaState::temporary,
-                    {credentials.has("auts") ? "TS 33.203 7.3.1.3" : "TS 33.203 7.3.1.2",
+                    {out_of_step ? "TS 33.203 7.3.1.3" : "TS 33.203 7.3.1.2",
                      "the UE refused the challenge, so it never made this set"});
-}
-
-bool ImsAka::names(std::string_view host, const net::Address& address) const {
-  return sip::resolve(host_, host) == address;
 }
 
 bool ImsAka::refuse(PendingRegister& pending, std::uint32_t status, const Cause& cause,

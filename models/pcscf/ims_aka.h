@@ -43,7 +43,6 @@ class ImsAka final : public SecurityMechanism {
   bool check_room(PendingRegister& pending);
   void drop_rejected_challenge(const PendingRegister& pending, const sip::Params& credentials);
   [[nodiscard]] ipsec::Ports choose_ports(const PendingRegister& pending, const SaFlow& flow) const;
-  [[nodiscard]] bool names(std::string_view host, const net::Address& address) const;
   // Returns false, for the check that failed to pass on.
   bool refuse(PendingRegister& pending, std::uint32_t status, const Cause& cause,
               std::string_view warning = {});

@@ -23,9 +23,8 @@ void keep_identity_alone(PendingRegister& pending) {
     pending.forwarded.remove(sip::Header::authorization);
     return;
   }
-  const std::string unmarked = credentials->without("integrity-protected");
   pending.forwarded.set(sip::Header::authorization,
-                        cat("Digest ", sip::Params(unmarked, ',').without("response")));
+                        cat("Digest ", credentials->without(sip::kIntegrityProtected, "response")));
 }
 
 }  // namespace

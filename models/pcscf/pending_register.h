@@ -60,6 +60,14 @@ inline Offered offered_in(const sip::Message& request) {
   return offered;
 }
 
+// K.2.2.2 step 6a: whether Contact has a name, and not one for the address that the REGISTER came
+// from.
+inline bool has_foreign_contact(const Host& host, const PendingRegister& pending) {
+  const auto contact = sip::parse_name_addr(pending.message().first(sip::Header::contact));
+  return contact && !net::Address::parse(contact->uri_parts.at.host) &&
+         sip::resolve(host, contact->uri_parts.at.host) != pending.arrival.source.address;
+}
+
 // Zero without outbound.
 inline std::uint32_t reg_id_of(const sip::Message& request) {
   const auto contact = sip::parse_name_addr(request.first(sip::Header::contact));

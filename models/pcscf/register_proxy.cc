@@ -13,14 +13,14 @@ namespace {
 using sip::Header;
 
 // The time that a 200 gives the request's contact: zero if it is not among the bindings.
-Duration granted_expiry(const sip::Message& request, const sip::Message& ok) {
-  const auto contact = sip::find_contact(ok, sip::uri_of(request.first(Header::contact)));
+Duration granted_expiry(const sip::NameAddr& asked, const sip::Message& ok) {
+  const auto contact = sip::find_contact(ok, asked.uri);
   return contact ? sip::contact_expiry(ok, *contact).value_or(0s) : 0s;
 }
 
 // RFC 3263 4.1: the URI's `transport` decides, and without one the request's size does.
-sip::Carrier carrier_of(std::string_view contact) {
-  const auto transport = sip::parse_uri(contact).value_or(sip::Uri{}).params.find("transport");
+sip::Carrier carrier_of(const sip::Uri& contact) {
+  const auto transport = contact.params.find("transport");
   if (!transport) return sip::Carrier::automatic;
   return iequals(*transport, "tcp") ? sip::Carrier::tcp : sip::Carrier::udp;
 }
@@ -51,7 +51,7 @@ void RegisterProxy::on_register(Arrival arrival) {
   pending->identity = sip::identity_in(pending->message().value(Header::to));
   sip::Draft& request = pending->forwarded;
   request.remove(Header::route);
-  strip_for_network(request);
+  strip_for_network(request, pending->message());
   strip_network_provided(pending->message(), request);
   pending->mechanism = choice_.choose(*pending);
   if (pending->mechanism != nullptr) pending->mechanism->on_register(pending, proceed_);
@@ -87,12 +87,14 @@ void RegisterProxy::on_response(PendingRegister& pending, const sip::Message& re
 }
 
 void RegisterProxy::on_200(PendingRegister& pending, const sip::Message& ok, sip::Draft response) {
-  const Duration expiry = granted_expiry(pending.message(), ok);
+  const auto contact =
+      sip::parse_name_addr(pending.message().first(Header::contact)).value_or(sip::NameAddr{});
+  const Duration expiry = granted_expiry(contact, ok);
   Flow* flow = pending.mechanism->on_200(pending, expiry);
   const bool registered = flow != nullptr && expiry > Duration::zero();
   if (registered) {
     flows_.supersede_others(*flow);
-    store(*flow, pending, ok, expiry);
+    store(*flow, pending, contact, ok, expiry);
     watch_.on_200(*flow, pending, response);  // Step 8.
   } else if (flow != nullptr && pending.message().has(Header::contact)) {
     // Over TCP the transaction ends with its response (RFC 3261 17.2.2).
@@ -111,19 +113,19 @@ void RegisterProxy::on_200(PendingRegister& pending, const sip::Message& ok, sip
 }
 
 // Steps 1 to 7 on a 200.
-void RegisterProxy::store(Flow& flow, const PendingRegister& pending, const sip::Message& ok,
-                          Duration expiry) {
+void RegisterProxy::store(Flow& flow, const PendingRegister& pending, const sip::NameAddr& contact,
+                          const sip::Message& ok, Duration expiry) {
   Registration* registration = find_registration(flow, pending.identity);
   if (registration == nullptr) registration = &flow.registrations.emplace_back();
   registration->identity = pending.identity;
   registration->generation = pending.generation;
-  registration->contact = sip::uri_of(pending.message().first(Header::contact));
-  registration->service_route = sip::join(ok.list(Header::service_route));
-  registration->associated = sip::join(ok.list(Header::p_associated_uri));
+  registration->contact = contact.uri;
+  registration->service_route = ok.relisted(Header::service_route);
+  registration->associated = ok.relisted(Header::p_associated_uri);
   if (registration->associated.empty()) registration->associated = cat('<', pending.identity, '>');
   HomeRoute::store_charging(*registration, ok);
   registration->outbound = ok.lists(Header::require, "outbound");
-  flow.carrier = flow.carrier_for(carrier_of(registration->contact));
+  flow.carrier = flow.carrier_for(carrier_of(contact.uri_parts));
   flow.set_expiry(
       *registration, expiry,
       {"5.2.2.1", "the 200 brings the Service-Route and the identities that the UE may use"});

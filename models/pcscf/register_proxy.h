@@ -28,7 +28,8 @@ class RegisterProxy {
   void forward(const Pending& pending);
   void on_response(PendingRegister& pending, const sip::Message& response);
   void on_200(PendingRegister& pending, const sip::Message& ok, sip::Draft response);
-  void store(Flow& flow, const PendingRegister& pending, const sip::Message& ok, Duration expiry);
+  void store(Flow& flow, const PendingRegister& pending, const sip::NameAddr& contact,
+             const sip::Message& ok, Duration expiry);
 
   Host& host_;
   const Config& config_;

@@ -21,9 +21,11 @@ class SipDigest final : public WithIpAssociation {
   // Tells the S-CSCF whether the REGISTER came from where the user has authenticated before.
   static void mark(PendingRegister& pending) {
     if (pending.continues_flow && association_of(pending.arrival)->tie().by_digest) {
-      mark_protection(pending, "ip-assoc-yes");
+      mark_protection(pending, sip::Protection::ip_assoc_yes);
     } else {
-      mark_protection(pending, has_digest_response(pending.message()) ? "ip-assoc-pending" : "");
+      mark_protection(pending, has_digest_response(pending.message())
+                                   ? sip::Protection::ip_assoc_pending
+                                   : sip::Protection::unmarked);
     }
   }
 };

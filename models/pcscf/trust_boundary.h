@@ -3,23 +3,25 @@
 #include "models/base/text.h"
 #include "models/ipsec/sec_agree.h"
 #include "models/pcscf/config.h"
+#include "models/sip/charging.h"
 #include "models/sip/draft.h"
+#include "models/sip/protection.h"
 
 // The header fields that begin or end at the P-CSCF.
 namespace imsreg::pcscf {
 
 // What only the network may assert (RFC 3325 5, RFC 7315 4), and the security agreement, which
-// concerns the first hop alone (RFC 3329 2.3.1).
-inline void strip_for_network(sip::Draft& message) {
+// concerns the first hop alone (RFC 3329 2.3.1). `copy` is that of `message`.
+inline void strip_for_network(sip::Draft& copy, const sip::Message& message) {
   using sip::Header;
   for (const Header header :
        {Header::p_asserted_identity, Header::p_preferred_identity, Header::p_charging_vector,
         Header::p_charging_function_addresses, Header::p_visited_network_id, Header::path,
         Header::security_client, Header::security_verify}) {
-    message.remove(header);
+    if (message.has(header)) copy.remove(header);
   }
   for (const Header header : {Header::require, Header::proxy_require, Header::supported}) {
-    message.remove_token(header, ipsec::kSecAgree);
+    if (message.has(header)) copy.remove_token(header, ipsec::kSecAgree);
   }
 }
 
@@ -27,11 +29,9 @@ inline void strip_for_network(sip::Draft& message) {
 // none may come from a UE. `forwarded` is the copy of `message`.
 inline void strip_network_provided(const sip::Message& message, sip::Draft& forwarded) {
   constexpr sip::Header kInfo = sip::Header::p_access_network_info;
+  if (!sip::network_provided_access(message)) return;
   auto entries = message.list(kInfo);
-  const auto is_forged = [](std::string_view entry) {
-    return sip::parse_parameterised(entry).params.has("network-provided");
-  };
-  if (std::erase_if(entries, is_forged) == 0) return;
+  std::erase_if(entries, sip::is_network_provided);
   forwarded.remove(kInfo);
   if (!entries.empty()) forwarded.add(kInfo, sip::join(entries));
 }
@@ -47,16 +47,17 @@ inline void strip_internal(sip::Draft& copy, const sip::Message& message) {
 
 // All of that, for a message from a UE that is no REGISTER.
 inline void enter_trust_domain(sip::Draft& copy, const sip::Message& message) {
-  strip_for_network(copy);
+  strip_for_network(copy, message);
   strip_network_provided(message, copy);
   strip_internal(copy, message);
   if (message.has(sip::Header::p_called_party_id)) copy.remove(sip::Header::p_called_party_id);
 }
 
+inline sip::Ioi ioi_of(const Config& config) { return {config.network, sip::Ioi::Style::quoted}; }
+
 // 5.2.2.1 step 3: a new icid and the type 1 orig-ioi.
 inline std::string charging_vector(const Config& config, Random random) {
-  return cat("icid-value=", hex_digits<8>(random.fork("icid").next()),
-             ";orig-ioi=", sip::quote(config.network));
+  return sip::with_orig_ioi(sip::new_vector(random), ioi_of(config));
 }
 
 // For what a called UE sends in its dialog: the INVITE's icid, if it has one (RFC 7315 4.6).
@@ -65,15 +66,15 @@ inline std::string charging_vector_in_dialog(const Config& config, const sip::Me
   const std::string icid =
       sip::Params(invite.value(sip::Header::p_charging_vector)).text("icid-value");
   if (icid.empty()) return charging_vector(config, random);
-  return cat("icid-value=", sip::is_token(icid) ? icid : sip::quote(icid),
-             ";orig-ioi=", sip::quote(config.network));
+  return sip::with_orig_ioi(cat("icid-value=", sip::is_token(icid) ? icid : sip::quote(icid)),
+                            ioi_of(config));
 }
 
 // A UE's response gets its request's icid and orig-ioi, and the type 1 term-ioi (RFC 7315 4.6).
 inline void add_term_ioi(sip::Draft& response, const Config& config, const sip::Message& request) {
   const sip::Params vector(request.value(sip::Header::p_charging_vector));
   if (!vector.has("icid-value")) return;
-  response.add(sip::Header::p_charging_vector, vector.with("term-ioi", sip::quote(config.network)));
+  response.add(sip::Header::p_charging_vector, sip::with_term_ioi(vector, ioi_of(config)));
 }
 
 // Charging data stays inside the network (RFC 7315 4.5 and 4.6).

@@ -136,6 +136,7 @@ void AkaAuthenticator::send_challenge(const RegisterRequest& request, const Caus
   challenge.impu = request.impu;
   std::copy_n(vector.authenticate.begin(), 16, challenge.nonce.rand.begin());
   std::copy_n(vector.authenticate.begin() + 16, 16, challenge.nonce.autn.begin());
+  challenge.nonce_text = aka::encode_nonce(challenge.nonce);
   challenge.xres = vector.authorization;
   challenge.call_id = request.call_id;
   context().host.show_aka(
@@ -146,12 +147,10 @@ void AkaAuthenticator::send_challenge(const RegisterRequest& request, const Caus
 
   sip::Draft response = request.response(401, config);
   response.add(Header::www_authenticate, "Digest realm=", sip::quote(config.domain), ", nonce=\"",
-               aka::encode_nonce(challenge.nonce), "\", algorithm=", aka::kAlgorithm,
+               challenge.nonce_text, "\", algorithm=", aka::kAlgorithm,
                config.qop ? ", qop=\"auth\"" : "", ", ik=\"", to_hex(vector.ik), "\", ck=\"",
                to_hex(vector.ck), '"');
-  if (request.path_has_ob) response.add(Header::supported, "outbound");  // K.2.3.2.1 step 6b.
-  context().host.report(Step{"challenged", cause, request.impi});
-  request.incoming->respond(response);
+  send_401(request, response, cause);
 }
 
 // A UE that has not seen the challenge repeats the nonce that it last authenticated with; any other
@@ -159,7 +158,7 @@ void AkaAuthenticator::send_challenge(const RegisterRequest& request, const Caus
 // so only then may the answer be unprotected.
 bool AkaAuthenticator::answers(const RegisterRequest& request, const Challenge& challenge) const {
   const std::string_view nonce = request.credentials.get("nonce");
-  if (nonce == aka::encode_nonce(challenge.nonce)) {
+  if (nonce == challenge.nonce_text) {
     return request.protection == Protection::yes || reports_failure(request);
   }
   const User* user = context().users.find(request.impi);
@@ -194,7 +193,7 @@ bool AkaAuthenticator::verify(const Register& request, const Challenge& challeng
     refuse(*request, {"TS 33.203 6.1.2.2", "the UE could not verify the network's MAC"});
   } else if (!iequals(credentials.get("algorithm"), aka::kAlgorithm)) {
     refuse(*request, {"5.4.1.2.2", "the answer's algorithm is not AKAv1-MD5"});
-  } else if (credentials.get("nonce") != aka::encode_nonce(challenge.nonce)) {
+  } else if (credentials.get("nonce") != challenge.nonce_text) {
     refuse(*request, {"5.4.1.2.2", "the answer's nonce is not the challenge's"});
   } else if (!is_expected(*request, challenge)) {
     refuse(*request, {"TS 33.203 6.1.2.1", "the response is not the one that XRES gives"});

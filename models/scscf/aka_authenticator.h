@@ -24,6 +24,7 @@ class AkaAuthenticator final : public Authenticator {
   struct Challenge {
     std::string impu;
     aka::Nonce nonce;
+    std::string nonce_text;  // As it was sent.
     Bytes xres;
     std::uint64_t call_id = 0;  // Digest.
     Timer reg_await_auth;

@@ -15,6 +15,16 @@ std::optional<Cause> Authenticator::reason_to_reauthenticate(const User& user) c
   return std::nullopt;
 }
 
+bool Authenticator::settle_without_hss(const Register& request, const User& user) const {
+  const Proof proof{user.security, Proof::Basis::protection};
+  if (registrar_.answer_copy(*request, proof)) return true;
+  if (request->binds() && (request->has_unknown_contact(user) || reason_to_reauthenticate(user))) {
+    return false;
+  }
+  registrar_.admit(request, proof);
+  return true;
+}
+
 // TS 29.228 6.3. Nothing is asked for a REGISTER that is bound to fail.
 void Authenticator::fetch(const Register& request, std::string_view scheme,
                           std::function<void(const diameter::AuthData&)> on_data) const {
@@ -25,6 +35,14 @@ void Authenticator::fetch(const Register& request, std::string_view scheme,
       [request, on_data = std::move(on_data)](const diameter::Maa* maa) {
         if (!reject_for_hss(*request, maa != nullptr ? &maa->result : nullptr)) on_data(maa->data);
       });
+}
+
+// K.2.3.2.1 step 6b.
+void Authenticator::send_401(const RegisterRequest& request, sip::Draft& response,
+                             const Cause& cause) const {
+  if (request.path_has_ob) response.add(sip::Header::supported, "outbound");
+  context_.host.report(Step{"challenged", cause, request.impi});
+  request.incoming->respond(response);
 }
 
 void Authenticator::refuse(const RegisterRequest& request, const Cause& cause) const {

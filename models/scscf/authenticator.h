@@ -61,9 +61,14 @@ class Authenticator {
 
   // Why a refresh has to authenticate again, if it has to.
   [[nodiscard]] std::optional<Cause> reason_to_reauthenticate(const User& user) const;
+  // For a REGISTER that comes from the address or line that is stored for the user. False if it
+  // has to be authenticated anew even so.
+  [[nodiscard]] bool settle_without_hss(const Register& request, const User& user) const;
   // Asks the HSS for what a scheme needs. If that fails, the request is rejected instead.
   void fetch(const Register& request, std::string_view scheme,
              std::function<void(const diameter::AuthData&)> on_data) const;
+  // Sends a 401 that has its WWW-Authenticate.
+  void send_401(const RegisterRequest& request, sip::Draft& response, const Cause& cause) const;
   // The authentication has failed: 403.
   void refuse(const RegisterRequest& request, const Cause& cause) const;
   void fail(const std::string& impi, const std::string& impu, diameter::AssignmentType type,

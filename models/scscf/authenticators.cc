@@ -29,13 +29,6 @@ bool has_only_a_line(const RegisterRequest& request) {
   return !is_open_to_digest(request) && NassAuthenticator::has_line(request);
 }
 
-// P.4.2 step 2.
-bool looks_like_giba(const RegisterRequest& request) {
-  if (request.message().has(sip::Header::authorization)) return false;
-  const std::string_view access = request.network_provided_access().token;
-  return access.empty() || iequals(access.substr(0, 5), "3GPP-");
-}
-
 }  // namespace
 
 // P.4.2. Step 1a is for trusted nodes, and there are none.
@@ -43,7 +36,7 @@ void Authenticators::on_register(const Register& request) {
   const User* user = context().users.find(request->impi);
   if (request->protection == Protection::no || request->protection == Protection::yes) {
     hand_over(request, user, Security::aka, aka_);
-  } else if (allows(Security::giba) && looks_like_giba(*request)) {
+  } else if (allows(Security::giba) && sip::looks_like_giba(request->message())) {
     hand_over(request, user, Security::giba, giba_);
   } else {
     choose_digest_or_nass(request, user);

@@ -49,7 +49,15 @@ ImplicitSet* Bindings::add_set(const RegisterRequest& request, const diameter::S
 }
 
 std::string_view Bindings::share(const diameter::ChargingInformation& charging) {
-  return *charging_addresses_.insert(charging_addresses(charging)).first;
+  auto found =
+      charging_addresses_.find(std::tie(charging.collection_function, charging.event_function));
+  if (found == charging_addresses_.end()) {
+    found = charging_addresses_
+                .try_emplace({charging.collection_function, charging.event_function},
+                             charging_addresses(charging))
+                .first;
+  }
+  return found->second;
 }
 
 const diameter::FilterCriteria* Bindings::share(diameter::FilterCriteria criteria) {
@@ -66,7 +74,7 @@ void Bindings::bind(User& user, ImplicitSet& set, const RegisterRequest& request
 
   const std::string params = contact.value.params.without("expires");
   binding.contact = cat('<', contact.value.uri, params.empty() ? ">" : ">;", params);
-  binding.path = sip::join(request.message().list(sip::Header::path));
+  binding.path = request.message().relisted(sip::Header::path);
   binding.address = contact.address;
   binding.flow = contact.flow;
   binding.instance = contact.flow != 0 ? digest_of(contact.value.params.get("+sip.instance")) : 0;

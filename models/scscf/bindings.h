@@ -1,8 +1,11 @@
 #pragma once
 
+#include <functional>
+#include <map>
 #include <optional>
 #include <set>
 #include <string>
+#include <tuple>
 
 #include "models/scscf/context.h"
 #include "models/scscf/dialogs.h"
@@ -67,7 +70,8 @@ class Bindings {
   Context& context_;
   Notifier& notifier_;
   Dialogs& dialogs_;
-  std::set<std::string> charging_addresses_;  // Few, and shared by many users.
+  // The header's value for each pair of functions. They are few, and shared by many users.
+  std::map<std::tuple<std::string, std::string>, std::string, std::less<>> charging_addresses_;
   std::set<diameter::FilterCriteria> filter_criteria_;
 };
 

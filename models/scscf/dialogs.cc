@@ -10,22 +10,8 @@ constexpr std::string_view kCallerSide = "mo";
 constexpr std::string_view kCalleeSide = "mt";
 constexpr TimerName kLongestDialog{"longest dialog"};
 
-std::uint64_t key_for(std::string_view call_id, std::string_view one, std::string_view other,
-                      Side side) {
-  const std::string_view a = sip::tag_of(one);
-  const std::string_view b = sip::tag_of(other);
-  const Random key(static_cast<std::uint64_t>(side));
-  return key.fork(call_id).fork(std::min(a, b)).fork(std::max(a, b)).next();
-}
-
-std::uint64_t key_for(const sip::Message& message, Side side) {
-  return key_for(message.value(sip::Header::call_id), message.value(sip::Header::from),
-                 message.value(sip::Header::to), side);
-}
-
 std::uint64_t key_for(const CallDialog& dialog) {
-  const sip::Dialog& end = dialog.ends.to_callee;
-  return key_for(end.call_id, end.local, end.remote, dialog.party.side);
+  return dialog.ends.to_callee.key(static_cast<std::uint64_t>(dialog.party.side));
 }
 
 }  // namespace
@@ -82,7 +68,7 @@ void Dialogs::establish(const Party& party, const sip::Message& invite,
 }
 
 CallDialog* Dialogs::find(const sip::Message& message, Side side) const {
-  const auto* found = dialogs_.find(key_for(message, side));
+  const auto* found = dialogs_.find(sip::dialog_key(message, static_cast<std::uint64_t>(side)));
   return found != nullptr && !(*found)->ended ? found->get() : nullptr;
 }
 

@@ -241,9 +241,7 @@ void DigestAuthenticator::send_challenge(const RegisterRequest& request, const D
   response.add(sip::Header::www_authenticate, "Digest realm=", sip::quote(vector.realm),
                ", nonce=\"", challenge.nonce.text, "\", algorithm=MD5, qop=\"auth\"",
                stale ? ", stale=TRUE" : "");
-  if (request.path_has_ob) response.add(sip::Header::supported, "outbound");  // K.2.3.2.1 step 6b.
-  host.report(Step{"challenged", cause, request.impi});
-  request.incoming->respond(response);
+  send_401(request, response, cause);
 }
 
 void DigestAuthenticator::time_out(const std::string& impi) {

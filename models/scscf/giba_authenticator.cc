@@ -20,12 +20,7 @@ void GibaAuthenticator::on_register(const Register& request) {
       context().hss.check_connections();
       return refuse(*request, kNotTheBearer);
     }
-    const Proof proof{Security::giba, Proof::Basis::protection};
-    if (registrar().answer_copy(*request, proof)) return;
-    if (!request->binds() ||
-        !(request->has_unknown_contact(*user) || reason_to_reauthenticate(*user))) {
-      return registrar().admit(request, proof);
-    }
+    if (settle_without_hss(request, *user)) return;
   }
   // Step 3.
   fetch(request, diameter::kGibaScheme,

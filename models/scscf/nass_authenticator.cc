@@ -7,9 +7,9 @@ namespace {
 
 // RFC 7315 5.4. What the UE itself says of its line counts for nothing (TS 33.203 P.3).
 std::string line_of(const RegisterRequest& request) {
-  const sip::Params access = request.network_provided_access().params;
+  const auto access = sip::network_provided_access(request.message());
   for (const std::string_view name : {"dsl-location", "eth-location", "fiber-location"}) {
-    if (access.has(name)) return access.text(name);
+    if (access && access->params.has(name)) return access->params.text(name);
   }
   return {};
 }
@@ -38,12 +38,7 @@ void NassAuthenticator::on_register(const Register& request) {
     if (!is_on_one_of(user->credentials->lines, *request)) {
       return refuse(*request, wrong_line(*request));
     }
-    const Proof proof{Security::nass, Proof::Basis::protection};
-    if (registrar().answer_copy(*request, proof)) return;
-    if (!request->binds() ||
-        !(request->has_unknown_contact(*user) || reason_to_reauthenticate(*user))) {
-      return registrar().admit(request, proof);
-    }
+    if (settle_without_hss(request, *user)) return;
   }
   // Step 8.
   fetch(request, diameter::kNassScheme,

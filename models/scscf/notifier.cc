@@ -112,7 +112,7 @@ void Notifier::on_subscribe(sip::Request& request) {
     request.reject(response, {"RFC 6665 4.2.1.1", "the only event package here is reg"});
   } else if (!accepts_reginfo(message)) {
     request.reject(406, {"RFC 3680 4.5", "the subscriber does not accept reginfo documents"});
-  } else if (!sip::tag_of(message.value(Header::to)).empty()) {
+  } else if (sip::is_in_dialog(message)) {
     resubscribe(request);
   } else if (sip::uri_of(message.first(Header::contact)).empty()) {
     request.reject(400, {"RFC 3261 8.1.1.8", "a request that starts a dialog needs a Contact"});

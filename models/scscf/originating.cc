@@ -80,7 +80,7 @@ void Originating::begin(const sip::Incoming& request, Service service, bool from
               service.impi,
               service.profile_key,
               context_.host.subject(),
-              charging_vector_of(message, request->random()),
+              sip::onward_vector(message, request->random()),
               context_.config.anonymise_from && sip::wants_anonymity(message),
               sip::withholds_identity(message)};
   const auto pass = std::make_shared<Pass>(
@@ -165,7 +165,7 @@ void Originating::send_on(sip::ResponseContext& proxy, sip::Draft request) {
     return refuse(context_, proxy, 404,
                   {"5.4.3.2", "the number has no SIP URI, and there is no gateway to try"});
   }
-  const std::string_view host = sip::parse_uri(next).value_or(sip::Uri{}).at.host;
+  const std::string_view host = sip::host_of(next);
   if (iequals(host, config.domain) && !config.icscfs.empty()) {
     return try_icscf(proxy, request, first_icscf_, config.icscfs.size());
   }
@@ -184,7 +184,7 @@ void Originating::send_on(sip::ResponseContext& proxy, sip::Draft request) {
 void Originating::try_icscf(sip::ResponseContext& proxy, const sip::Draft& request,
                             std::size_t index, std::size_t left) {
   const auto& icscfs = context_.config.icscfs;
-  const auto hop = context_.sip.hop_to(cat("sip:", icscfs[index]));
+  const auto hop = context_.sip.hop_to_host(icscfs[index]);
   if (!hop) return refuse(context_, proxy, 504, {"RFC 3263 4.3", "the I-CSCF has no address"});
   if (left == 1) {
     add_branch(context_, proxy, request, *hop, {});

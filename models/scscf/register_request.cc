@@ -4,6 +4,7 @@
 #include <array>
 
 #include "models/base/text.h"
+#include "models/sip/charging.h"
 
 namespace imsreg::scscf {
 namespace {
@@ -53,16 +54,6 @@ bool lacks_outbound(const RegisterRequest& request) {
                      [](const auto& contact) { return contact.value.params.has("reg-id"); });
 }
 
-Protection protection_of(std::string_view flag) {
-  // In the order of the enumerators.
-  constexpr std::array<std::string_view, 7> kFlags{
-      "", "no", "yes", "ip-assoc-pending", "ip-assoc-yes", "tls-pending", "tls-yes"};
-  const auto* found = std::find_if(kFlags.begin(), kFlags.end(),
-                                   [&](std::string_view known) { return iequals(flag, known); });
-  return found != kFlags.end() ? static_cast<Protection>(found - kFlags.begin())
-                               : Protection::unmarked;
-}
-
 }  // namespace
 
 bool RegisterRequest::binds() const {
@@ -83,20 +74,12 @@ bool RegisterRequest::has_unknown_contact(const User& user) const {
   });
 }
 
-sip::Parameterised RegisterRequest::network_provided_access() const {
-  for (const std::string_view value : message().list(Header::p_access_network_info)) {
-    const sip::Parameterised access = sip::parse_parameterised(value);
-    if (access.params.has("network-provided")) return access;
-  }
-  return {};
-}
-
 // RFC 7315 5.6.
 sip::Draft RegisterRequest::response(std::uint32_t status, const Config& config) const {
   sip::Draft draft = incoming->response(status);
   if (const sip::Params vector(message().value(Header::p_charging_vector));
       vector.has("icid-value")) {
-    draft.add(Header::p_charging_vector, vector.with("term-ioi", config.domain));
+    draft.add(Header::p_charging_vector, sip::with_term_ioi(vector, {config.domain}));
   }
   return draft;
 }
@@ -112,7 +95,7 @@ Register read_register(const sip::Incoming& incoming, const Config& config) {
       sip::parse_digest(message.value(Header::authorization)).value_or(sip::Params()));
   request->impi = request->credentials.text("username");
   if (request->impi.empty()) request->impi = diameter::derived_user_name(request->impu);
-  request->protection = protection_of(request->credentials.get("integrity-protected"));
+  request->protection = sip::protection_named(request->credentials.get(sip::kIntegrityProtected));
 
   request->path_has_ob = sip::uri_parts_of(message.first(Header::path)).params.has("ob");
   request->call_id = digest_of(message.value(Header::call_id));

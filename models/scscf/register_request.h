@@ -7,6 +7,7 @@
 #include "models/diameter/cx.h"
 #include "models/scscf/config.h"
 #include "models/scscf/users.h"
+#include "models/sip/protection.h"
 #include "models/sip/server_transactions.h"
 
 namespace imsreg::scscf {
@@ -23,16 +24,7 @@ struct RequestedContact {
   }
 };
 
-// What the P-CSCF says in integrity-protected.
-enum class Protection : std::uint8_t {
-  unmarked,
-  no,
-  yes,
-  ip_assoc_pending,
-  ip_assoc_yes,
-  tls_pending,
-  tls_yes,
-};
+using sip::Protection;
 
 // A well-formed REGISTER. The views point into its message.
 struct RegisterRequest {
@@ -66,9 +58,6 @@ struct RegisterRequest {
     const bool tls = protection == Protection::tls_pending || protection == Protection::tls_yes;
     return tls ? Security::digest_tls : Security::digest;
   }
-  // The P-Access-Network-Info that the P-CSCF wrote. Empty if there is none.
-  [[nodiscard]] sip::Parameterised network_provided_access() const;
-
   // With the P-Charging-Vector that every response to it carries.
   [[nodiscard]] sip::Draft response(std::uint32_t status, const Config& config) const;
 };

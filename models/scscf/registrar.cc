@@ -5,6 +5,7 @@
 #include "models/base/text.h"
 #include "models/scscf/sender.h"
 #include "models/scscf/third_party.h"
+#include "models/sip/charging.h"
 
 // Step numbers are those of 5.4.1.2.2. Step 1, identifying the user, is read_register(). Those
 // that authenticate are the authenticators'.
@@ -34,8 +35,7 @@ bool is_copy(const RegisterRequest& request, const ImplicitSet& set) {
 }
 
 bool is_roaming(const RegisterRequest& request, const Config& config) {
-  const std::string_view network = sip::strip_quotes(
-      sip::parse_parameterised(request.message().first(Header::p_visited_network_id)).token);
+  const std::string network = sip::visited_network_of(request.message());
   return !network.empty() && !iequals(network, config.domain);
 }
 

@@ -17,9 +17,8 @@ namespace {
 
 // RFC 3261 8.2.1.
 void reject_method(sip::Request& request) {
-  constexpr std::array<std::string_view, 10> kKnown = {"BYE",     "CANCEL", "INFO",  "INVITE",
-                                                       "MESSAGE", "NOTIFY", "PRACK", "PUBLISH",
-                                                       "REFER",   "UPDATE"};
+  constexpr std::array<std::string_view, 9> kKnown = {
+      "BYE", "INFO", "INVITE", "MESSAGE", "NOTIFY", "PRACK", "PUBLISH", "REFER", "UPDATE"};
   const bool known =
       std::find(kKnown.begin(), kKnown.end(), request.message().method()) != kKnown.end();
   sip::Draft response = request.response(known ? 405 : 501);
@@ -62,8 +61,7 @@ void Scscf::Parts::on_request(const sip::Incoming& request) {
     if (!context.sip.is_own(uri) && !pings_domain) return router.on_request(request);
     if (method != "OPTIONS") return reject_method(*request);
   }
-  if (method == "REGISTER" && !context.sip.is_own(uri) &&
-      !iequals(sip::parse_uri(uri).value_or(sip::Uri{}).at.host, context.config.domain)) {
+  if (method == "REGISTER" && !context.sip.is_own_or_in(uri, context.config.domain)) {
     request->reject(404, {"RFC 3261 10.3", "the REGISTER is for another domain"});
     return;
   }

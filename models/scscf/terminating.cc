@@ -66,15 +66,13 @@ void Terminating::on_return(const sip::Incoming& request, Service service) {
 void Terminating::begin(const sip::Incoming& request, Service service) {
   auto copy = sip::copy_to_forward(*request);
   if (!copy) return;
-  if (context_.sip.is_own(sip::uri_of(copy->first(Header::route)))) {
-    copy->remove_first(Header::route);
-  }
+  context_.sip.remove_own_route(*copy);
   copy->remove(Header::p_served_user);
   copy->remove(Header::p_profile_key);
   copy->remove(Header::p_access_network_info);
   const auto pass =
       std::make_shared<Pass>(Pass{request, std::move(*copy), std::move(service),
-                                  charging_vector_of(request->message(), request->random())});
+                                  sip::onward_vector(request->message(), request->random())});
   proceed(sip::ResponseContext::create(
               context_.host, request,
               [this, pass](sip::Draft& returned, const auto*) { on_response(*pass, returned); }),
@@ -137,7 +135,7 @@ void Terminating::on_response(const Pass& pass, sip::Draft& returned) const {
   // RFC 7315 4.6.
   const sip::Params vector(pass.request->message().value(Header::p_charging_vector));
   if (vector.has("orig-ioi")) {
-    returned.set(Header::p_charging_vector, vector.with("term-ioi", context_.config.domain));
+    returned.set(Header::p_charging_vector, sip::with_term_ioi(vector, {context_.config.domain}));
   }
   if (returned.status() >= 200) dialogs_.on_answered(pass.ringing, *pass.request);
 }

@@ -76,24 +76,23 @@ void register_at_servers(Context& context, Bindings& bindings, User& user, const
                                                               : set.identity());
   const std::uint32_t expires = seconds_registered(context, identity);
   const Random random = user.next_random();
-  // TS 23.218 5.2.3: as if the user had sent the REGISTER that ends the registration.
-  const auto equivalent = sip::Message::parse(
-      third_party_register(context, cat("sip:", context.config.domain), identity, 0, random)
-          .text());
-  if (request == nullptr && !equivalent) return;
-  const sip::Message& cause = request != nullptr ? *request : *equivalent;
-
+  const std::string home = cat("sip:", context.config.domain);
+  // TS 23.218 5.2.3: without one, it is as if the user had sent the REGISTER that ends it.
+  const auto cause =
+      request != nullptr
+          ? std::optional(*request)
+          : sip::Message::parse(third_party_register(context, home, identity, 0, random).text());
+  if (!cause) return;
   for (const diameter::FilterCriterion& criterion : *set.filter_criteria) {
     const auto hop = context.sip.hop_to(criterion.server);
-    if (!hop || !is_triggered(criterion, {cause, cat("sip:", context.config.domain),
-                                          diameter::SessionCase::originating})) {
+    if (!hop || !is_triggered(criterion, {*cause, home, diameter::SessionCase::originating})) {
       continue;
     }
     const Random own = random.fork(criterion.priority);
     sip::Draft notice = third_party_register(context, criterion.server, identity, expires, own);
-    notice.copy(cause, Header::p_access_network_info);
-    notice.copy(cause, Header::p_visited_network_id);
-    set_orig_ioi(notice, charging_vector_of(cause, random), context.config.domain);
+    notice.copy(*cause, Header::p_access_network_info);
+    notice.copy(*cause, Header::p_visited_network_id);
+    set_orig_ioi(notice, sip::onward_vector(*cause, random), context.config.domain);
     set_charging_addresses(notice, set.charging_addresses);
     if (!criterion.service_info.empty()) {
       notice.set_body("application/3gpp-ims+xml", service_info_body(criterion.service_info));

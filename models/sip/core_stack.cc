@@ -92,17 +92,33 @@ void CoreStack::loop_back(std::function<void(const Incoming& request)> on_reques
 
 std::optional<Hop> CoreStack::hop_to(std::string_view uri) const {
   const auto parsed = parse_uri(uri);
-  const auto address = parsed ? resolve(host_, parsed->at.host) : std::nullopt;
-  if (!parsed || !address) return std::nullopt;
-  return Hop{.remote = {*address, parsed->at.port.value_or(kPort)},
-             .timers = &timers_,
-             .carrier = carrier_};
+  return parsed ? hop_to_host(parsed->at.host, parsed->at.port.value_or(kPort)) : std::nullopt;
+}
+
+std::optional<Hop> CoreStack::hop_to_host(std::string_view name, std::uint16_t port) const {
+  const auto address = resolve(host_, name);
+  if (!address) return std::nullopt;
+  return Hop{.remote = {*address, port}, .timers = &timers_, .carrier = carrier_};
+}
+
+bool CoreStack::is_own_host(std::string_view name) const {
+  return iequals(name, host_name_) || net::Address::parse(name) == address_;
 }
 
 bool CoreStack::is_own(std::string_view uri) const {
-  if (uri.empty()) return false;
-  const std::string_view host = parse_uri(uri).value_or(Uri{}).at.host;
-  return iequals(host, host_name_) || net::Address::parse(host) == address_;
+  return !uri.empty() && is_own_host(host_of(uri));
+}
+
+bool CoreStack::is_own_or_in(std::string_view uri, std::string_view domain) const {
+  const std::string_view name = host_of(uri);
+  return iequals(name, domain) || is_own_host(name);
+}
+
+bool CoreStack::remove_own_route(Draft& request) const {
+  const std::string_view route = request.first(Header::route);
+  if (route.empty() || !is_own_host(uri_parts_of(route).at.host)) return false;
+  request.remove_first(Header::route);
+  return true;
 }
 
 Sent CoreStack::send(const Draft& request, const Hop& hop, Random random,

@@ -36,8 +36,15 @@ class CoreStack final : private Transport {
 
   // The next hop that a URI names; nothing if it does not resolve.
   [[nodiscard]] std::optional<Hop> hop_to(std::string_view uri) const;
+  // The same for a bare host name.
+  [[nodiscard]] std::optional<Hop> hop_to_host(std::string_view name,
+                                               std::uint16_t port = kPort) const;
   // Whether a URI names this element.
   [[nodiscard]] bool is_own(std::string_view uri) const;
+  // Whether it names this element or `domain`, as the Request-URI of a REGISTER has to.
+  [[nodiscard]] bool is_own_or_in(std::string_view uri, std::string_view domain) const;
+  // RFC 3261 16.4: takes out the first Route if it names this element, and then returns true.
+  bool remove_own_route(Draft& request) const;
 
   // Adds this element's Via and starts a client transaction.
   Sent send(const Draft& request, const Hop& hop, Random random,
@@ -47,6 +54,7 @@ class CoreStack final : private Transport {
 
  private:
   StreamId send(const Hop& hop, Label label, std::string_view text) override;
+  [[nodiscard]] bool is_own_host(std::string_view name) const;
   Incoming take(Message message, const Label& label, const net::Endpoint& source, StreamId stream);
 
   Host& host_;

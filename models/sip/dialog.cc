@@ -7,6 +7,17 @@
 
 namespace imsreg::sip {
 
+namespace {
+
+std::uint64_t key_of_ends(std::string_view call_id, std::string_view one, std::string_view other,
+                          std::uint64_t seed) {
+  const std::string_view a = tag_of(one);
+  const std::string_view b = tag_of(other);
+  return Random(seed).fork(call_id).fork(std::min(a, b)).fork(std::max(a, b)).next();
+}
+
+}  // namespace
+
 Draft new_request(const RequestHead& head) {
   Draft draft = Draft::request(head.method, head.uri);
   draft.add(Header::max_forwards, "70");
@@ -26,20 +37,20 @@ bool creates_dialog(const Message& request) {
          !is_in_dialog(request);
 }
 
-std::uint64_t dialog_key(const Message& message) {
-  const std::string_view from = tag_of(message.value(Header::from));
-  const std::string_view to = tag_of(message.value(Header::to));
-  return Random(0)
-      .fork(message.value(Header::call_id))
-      .fork(std::min(from, to))
-      .fork(std::max(from, to))
-      .next();
+std::uint64_t dialog_key(const Message& message, std::uint64_t seed) {
+  return key_of_ends(message.value(Header::call_id), message.value(Header::from),
+                     message.value(Header::to), seed);
+}
+
+std::uint64_t Dialog::key(std::uint64_t seed) const {
+  return key_of_ends(call_id, local, remote, seed);
 }
 
 // RFC 3261 12.1.1.
 Dialog Dialog::accept(const Message& request, std::string_view local_tag) {
+  const std::string_view to = request.value(Header::to);
   Dialog dialog{.call_id = request.value(Header::call_id),
-                .local = cat(request.value(Header::to), ";tag=", local_tag)};
+                .local = is_in_dialog(request) ? std::string(to) : cat(to, ";tag=", local_tag)};
   dialog.establish(request);
   dialog.advance(request);
   return dialog;

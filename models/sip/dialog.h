@@ -23,8 +23,9 @@ Draft new_request(const RequestHead& head);
 [[nodiscard]] bool is_in_dialog(const Message& request);
 // Whether a request outside a dialog may start one.
 [[nodiscard]] bool creates_dialog(const Message& request);
-// A digest of Call-ID and both tags, the same for the messages of either end.
-[[nodiscard]] std::uint64_t dialog_key(const Message& message);
+// A digest of Call-ID and both tags, the same for the messages of either end. `seed` keeps apart
+// what an element holds twice of one dialog.
+[[nodiscard]] std::uint64_t dialog_key(const Message& message, std::uint64_t seed = 0);
 
 // One end's dialog state (RFC 3261 12). All proxies are taken to be loose routers.
 struct Dialog {
@@ -36,9 +37,12 @@ struct Dialog {
   std::uint32_t local_cseq = 0;
   std::uint32_t remote_cseq = 0;
 
-  // The dialog that answering `request` with `local_tag` creates (12.1.1).
+  // The dialog that answering `request` with `local_tag` creates (12.1.1). A To that has a tag
+  // keeps it.
   static Dialog accept(const Message& request, std::string_view local_tag);
 
+  // As dialog_key() gives it for the dialog's messages.
+  [[nodiscard]] std::uint64_t key(std::uint64_t seed = 0) const;
   [[nodiscard]] bool established() const { return !tag_of(remote).empty(); }
   // Takes the remote tag, target and route set from a 2xx (12.1.2), or from a NOTIFY
   // (RFC 6665 4.4.1).

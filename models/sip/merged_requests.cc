@@ -1,10 +1,11 @@
 #include "models/sip/merged_requests.h"
+#include "models/sip/dialog.h"
 
 namespace imsreg::sip {
 
 bool MergedRequests::reject_if_merged(Request& request, const Timers& timers) {
   const Message& message = request.message();
-  if (message.method() == "ACK" || !tag_of(message.value(Header::to)).empty()) return false;
+  if (message.method() == "ACK" || is_in_dialog(message)) return false;
   const std::uint64_t key = Random(message.cseq().number)
                                 .fork(message.method())
                                 .fork(message.value(Header::call_id))

@@ -104,14 +104,32 @@ void Message::for_each_value(Header header, const Visit& visit) const {
   }
 }
 
-std::vector<std::string_view> Message::list(Header header) const {
-  std::vector<std::string_view> items;
+template <typename Visit>
+void Message::for_each_entry(Header header, const Visit& visit) const {
   for_each_value(header, [&](std::string_view rest) {
     while (!rest.empty()) {
-      if (const auto item = take_item(rest, ','); !item.empty()) items.push_back(item);
+      if (const auto entry = take_item(rest, ','); !entry.empty()) visit(entry);
     }
   });
-  return items;
+}
+
+std::vector<std::string_view> Message::list(Header header) const {
+  std::vector<std::string_view> entries;
+  for_each_entry(header, [&](std::string_view entry) { entries.push_back(entry); });
+  return entries;
+}
+
+std::string Message::relisted(Header header) const {
+  std::string all;
+  for_each_entry(header,
+                 [&](std::string_view entry) { append_text(all, all.empty() ? "" : ", ", entry); });
+  return all;
+}
+
+std::size_t Message::count(Header header) const {
+  std::size_t entries = 0;
+  for_each_entry(header, [&](std::string_view /*entry*/) { ++entries; });
+  return entries;
 }
 
 std::string Message::joined(Header header) const {
@@ -128,11 +146,7 @@ std::string_view Message::first(Header header) const {
 }
 
 bool Message::lists(Header header, std::string_view token) const {
-  bool found = false;
-  for_each_value(header, [&](std::string_view rest) {
-    while (!found && !rest.empty()) found = iequals(take_item(rest, ','), token);
-  });
-  return found;
+  return find(header, [&](std::string_view entry) { return iequals(entry, token); }).has_value();
 }
 
 std::optional<Duration> contact_expiry(const Message& message, const NameAddr& contact) {
@@ -140,11 +154,12 @@ std::optional<Duration> contact_expiry(const Message& message, const NameAddr& c
 }
 
 std::optional<NameAddr> find_contact(const Message& message, std::string_view contact_uri) {
-  for (const std::string_view value : message.list(Header::contact)) {
-    const auto contact = parse_name_addr(value);
-    if (contact && contact->uri == contact_uri) return contact;
-  }
-  return std::nullopt;
+  std::optional<NameAddr> contact;
+  const auto is_it = [&](std::string_view entry) {
+    contact = parse_name_addr(entry);
+    return contact && contact->uri == contact_uri;
+  };
+  return message.find(Header::contact, is_it) ? contact : std::nullopt;
 }
 
 }  // namespace imsreg::sip

@@ -49,9 +49,25 @@ class Message {
   [[nodiscard]] std::string_view value(Header header) const { return parts_->value(header); }
   // For fields that are comma-separated lists, over all their lines.
   [[nodiscard]] std::vector<std::string_view> list(Header header) const;
+  // The lines as they are, and the entries with one comma and space between them.
   [[nodiscard]] std::string joined(Header header) const;
+  [[nodiscard]] std::string relisted(Header header) const;
+  [[nodiscard]] std::size_t count(Header header) const;
   [[nodiscard]] std::string_view first(Header header) const;
   [[nodiscard]] bool lists(Header header, std::string_view token) const;
+  // The first entry that `matches`. Unlike list(), it allocates nothing.
+  template <typename Test>
+  [[nodiscard]] std::optional<std::string_view> find(Header header, const Test& matches) const {
+    if (!has(header)) return std::nullopt;
+    for (std::size_t i = parts_->first_of(header) - 1; i < fields().size(); ++i) {
+      if (fields()[i].header != header) continue;
+      for (std::string_view rest = value(fields()[i]); !rest.empty();) {
+        const std::string_view entry = take_item(rest, ',');
+        if (!entry.empty() && matches(entry)) return entry;
+      }
+    }
+    return std::nullopt;
+  }
 
   [[nodiscard]] const std::vector<Field>& fields() const { return parts_->fields; }
   [[nodiscard]] std::string_view value(const Field& field) const { return parts_->value(field); }
@@ -89,6 +105,8 @@ class Message {
   explicit Message(std::shared_ptr<const Parts> parts) : parts_(std::move(parts)) {}
   template <typename Visit>
   void for_each_value(Header header, const Visit& visit) const;
+  template <typename Visit>
+  void for_each_entry(Header header, const Visit& visit) const;
 
   std::shared_ptr<const Parts> parts_;
 };

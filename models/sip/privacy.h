@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <string_view>
 
 #include "models/sip/message.h"
@@ -18,15 +17,13 @@ inline bool asks_for_anonymity(std::string_view privacy) {
 
 // Whether the sender of `message` wants to stay unknown.
 inline bool wants_anonymity(const Message& message) {
-  const auto entries = message.list(Header::privacy);
-  return std::any_of(entries.begin(), entries.end(), asks_for_anonymity);
+  return message.find(Header::privacy, asks_for_anonymity).has_value();
 }
 
 // Whether its asserted identity is to be kept from those outside the trust domain (RFC 3325 9.3).
 inline bool withholds_identity(const Message& message) {
-  const auto entries = message.list(Header::privacy);
-  return std::any_of(entries.begin(), entries.end(),
-                     [](std::string_view entry) { return Params(entry).has("id"); });
+  const auto has_id = [](std::string_view entry) { return Params(entry).has("id"); };
+  return message.find(Header::privacy, has_id).has_value();
 }
 
 }  // namespace imsreg::sip

@@ -9,12 +9,14 @@ namespace imsreg::sip {
 // RFC 3261 8.2.2.3 and 16.3 step 5.
 bool reject_unsupported(Request& request, Header header,
                         std::initializer_list<std::string_view> supported) {
-  auto options = request.message().list(header);
-  std::erase_if(options, [&](std::string_view option) {
+  const auto is_supported = [&](std::string_view option) {
     return std::any_of(supported.begin(), supported.end(),
                        [&](std::string_view known) { return iequals(option, known); });
-  });
-  if (options.empty()) return false;
+  };
+  const Message& message = request.message();
+  if (!message.find(header, [&](std::string_view one) { return !is_supported(one); })) return false;
+  auto options = message.list(header);
+  std::erase_if(options, is_supported);
   Draft response = request.response(420);
   response.add(Header::unsupported, join(options));
   request.reject(response, {header == Header::require ? "RFC 3261 8.2.2.3" : "RFC 3261 16.3",

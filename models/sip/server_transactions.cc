@@ -123,7 +123,7 @@ std::string Request::local_tag() const { return hex_digits<4>(random_.fork("tag"
 Draft Request::response(std::uint32_t status) const {
   Draft draft = Draft::response(status, message_.method());
   draft.copy(message_, Header::via);
-  draft.replace_first(Header::via, via_);
+  if (via_ != message_.value(Header::via)) draft.replace_first(Header::via, via_);
   draft.copy(message_, Header::from);
   if (const std::string_view to = message_.value(Header::to); !to.empty()) {
     const bool tagged = status == 100 || !tag_of(to).empty();

@@ -114,7 +114,8 @@ std::optional<std::uint32_t> Params::number(std::string_view name) const {
   return parse_number<std::uint32_t>(get(name));
 }
 
-std::string Params::replaced(std::string_view name, std::string_view item) const {
+std::string Params::replaced(std::string_view name, std::string_view other,
+                             std::string_view item) const {
   const std::string_view separator = separator_ == ',' ? ", " : ";";
   std::string out(2 * text_.size() + separator.size() + item.size(), '\0');
   char* end = out.data();
@@ -123,7 +124,7 @@ std::string Params::replaced(std::string_view name, std::string_view item) const
   };
   for (std::string_view rest = text_; !rest.empty();) {
     const std::string_view param = take_item(rest, separator_);
-    const bool named = is_param(param, name);
+    const bool named = is_param(param, name) || (!other.empty() && is_param(param, other));
     // A new parameter goes last, but never inside an unclosed one.
     if (named || (rest.empty() && !item.empty() && is_unclosed(param)))
       keep(std::exchange(item, {}));
@@ -134,10 +135,12 @@ std::string Params::replaced(std::string_view name, std::string_view item) const
   return out;
 }
 
-std::string Params::without(std::string_view name) const { return replaced(name, {}); }
+std::string Params::without(std::string_view name, std::string_view other) const {
+  return replaced(name, other, {});
+}
 
 std::string Params::with(std::string_view name, std::string_view value) const {
-  return replaced(name, cat(name, '=', value));
+  return replaced(name, {}, cat(name, '=', value));
 }
 
 SplitParams::SplitParams(const Params& params) {

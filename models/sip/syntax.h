@@ -68,8 +68,9 @@ class Params {
   [[nodiscard]] std::string text(std::string_view name) const;
   [[nodiscard]] std::optional<std::uint32_t> number(std::string_view name) const;
 
-  // The list with every `name` taken out, or with `name=value` in the place of the first.
-  [[nodiscard]] std::string without(std::string_view name) const;
+  // The list with every `name` and `other` taken out, or with `name=value` in the place of the
+  // first.
+  [[nodiscard]] std::string without(std::string_view name, std::string_view other = {}) const;
   [[nodiscard]] std::string with(std::string_view name, std::string_view value) const;
 
   [[nodiscard]] std::string_view all() const { return text_; }
@@ -78,7 +79,8 @@ class Params {
   friend class SplitParams;
 
   [[nodiscard]] std::optional<std::string_view> find_raw(std::string_view name) const;
-  [[nodiscard]] std::string replaced(std::string_view name, std::string_view item) const;
+  [[nodiscard]] std::string replaced(std::string_view name, std::string_view other,
+                                     std::string_view item) const;
 
   std::string_view text_;
   char separator_ = ';';

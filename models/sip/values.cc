@@ -151,6 +151,8 @@ std::optional<Uri> parse_uri(std::string_view text) {
   return uri;
 }
 
+std::string_view host_of(std::string_view uri) { return parse_uri(uri).value_or(Uri{}).at.host; }
+
 std::string address_of_record(std::string_view uri) {
   return address_of_record(parse_uri(uri).value_or(Uri{}));
 }

@@ -25,6 +25,8 @@ struct Uri {
   Params params;
 };
 std::optional<Uri> parse_uri(std::string_view text);
+// Empty if `uri` is no SIP URI.
+std::string_view host_of(std::string_view uri);
 
 // The form in which identities are compared (RFC 3261 10.3 step 5): no parameters, no escapes,
 // scheme and host in lower case, and a number without separators. Empty if `uri` is none.

@@ -2,7 +2,9 @@
 
 #include <nlohmann/json.hpp>
 
+#include "models/sip/charging.h"
 #include "models/sip/draft.h"
+#include "models/sip/protection.h"
 #include "tests/models/sip/samples.h"
 #include "tests/support/corpus.h"
 
@@ -167,6 +169,23 @@ TEST(Values, AnUnclosedQuoteSwallowsNothingThatIsAdded) {
 }
 
 TEST(Values, QuotedTextCannotStartAHeader) { EXPECT_EQ(quote("a\r\nb\""), R"("a  b\"")"); }
+
+// RFC 7315 5.6: an IOI is a token or a quoted string.
+TEST(Charging, ANetworksNameStaysOneValue) {
+  EXPECT_EQ(with_orig_ioi("icid-value=1", {"a.test"}), "icid-value=1;orig-ioi=a.test");
+  EXPECT_EQ(with_orig_ioi("icid-value=1", {"a;b"}), R"(icid-value=1;orig-ioi="a;b")");
+  EXPECT_EQ(with_term_ioi(Params("term-ioi=x;icid-value=1"), {"a.test", Ioi::Style::quoted}),
+            R"(term-ioi="a.test";icid-value=1)");
+}
+
+TEST(Protection, TheMarkTakesThePlaceOfAllOthers) {
+  const Params given(R"(integrity-protected=yes, nc=1, Integrity-Protected="yes")", ',');
+  EXPECT_EQ(marked_authorization(given, Protection::tls_pending),
+            R"(Digest integrity-protected="tls-pending", nc=1)");
+  EXPECT_EQ(marked_authorization(given, Protection::unmarked), "Digest nc=1");
+  EXPECT_EQ(protection_named("IP-Assoc-Yes"), Protection::ip_assoc_yes);
+  EXPECT_EQ(protection_named("auth-done"), Protection::unmarked);
+}
 
 }  // namespace
 }  // namespace imsreg::sip
