@@ -4,6 +4,7 @@
 
 #include "models/base/text.h"
 #include "models/sdp/sdp.h"
+#include "models/sip/content_type.h"
 #include "models/sip/response_context.h"
 
 namespace imsreg::as {
@@ -138,6 +139,11 @@ void ApplicationServer::answer(const sip::Incoming& request) {
 
 void ApplicationServer::accept_call(const sip::Incoming& invite) {
   const sip::Message& message = invite->message();
+  if (!message.body().empty() && !sip::has_content_type(message, sdp::kContentType)) {
+    sip::Draft refusal = invite->response(415);
+    refusal.add(Header::accept, sdp::kContentType);
+    return invite->reject(refusal, {"RFC 3261 8.2.3", "the body is of another type than SDP"});
+  }
   const auto description = description_for(message, address_);
   if (!description) return invite->reject(488, {"RFC 3261 13.3.1.3", "the offer is not valid SDP"});
   sip::Draft response = invite->response(200);

@@ -43,6 +43,10 @@ bool is_secret(const Config& config, std::string_view host) {
   return element != nullptr && !element->is_ibcf && is_inside(config, *element);
 }
 
+bool is_secret_call_id(const Config& config, std::string_view id) {
+  return is_secret(config, id.substr(id.rfind('@') + 1));
+}
+
 std::string_view host_in(Header header, std::string_view entry) {
   if (header != Header::via) return sip::uri_parts_of(entry).at.host;
   return sip::parse_via(entry).value_or(sip::Via{}).sent_by.host;
@@ -178,8 +182,7 @@ std::string hide_topology(const Config& config, sip::Draft& message, Random rand
   for (const Header header : kAddresses) {
     if (hide_addresses(config, *original, header, message)) note_change(changed, sip::name(header));
   }
-  if (const std::string_view id = original->value(Header::call_id);
-      is_secret(config, id.substr(id.rfind('@') + 1))) {
+  if (const std::string_view id = original->value(Header::call_id); is_secret_call_id(config, id)) {
     message.set(Header::call_id, cat(steady_token(config, id), '@', config.network));
     note_change(changed, sip::name(Header::call_id));
   }
@@ -208,7 +211,9 @@ std::string restore_topology(const Config& config, sip::Draft& message) {
       note_change(changed, sip::name(header));
   }
   const std::string_view id = original->value(Header::call_id);
-  if (const auto plain = unseal(config.hiding_key, id.substr(0, id.find('@')))) {
+  // Only what is hidden again in the response, which would otherwise show the text of any token.
+  if (const auto plain = unseal(config.hiding_key, id.substr(0, id.find('@')));
+      plain && is_secret_call_id(config, *plain)) {
     message.set(Header::call_id, *plain);
     note_change(changed, sip::name(Header::call_id));
   }

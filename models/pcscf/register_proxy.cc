@@ -98,8 +98,9 @@ void RegisterProxy::on_200(PendingRegister& pending, const sip::Message& ok, sip
     watch_.on_200(*flow, pending, response);  // Step 8.
   } else if (flow != nullptr && pending.message().has(Header::contact)) {
     // Over TCP the transaction ends with its response (RFC 3261 17.2.2).
-    if (const sip::Hop& hop = pending.arrival.hop;
-        config_.rules.sets_outlast_deregistration && hop.stream == StreamId::none) {
+    if (const sip::Hop& hop = pending.arrival.hop; config_.rules.sets_outlast_deregistration &&
+                                                   flow->kind == Flow::Kind::sas &&
+                                                   hop.stream == StreamId::none) {
       host_.report(ipsec::variant_step(
           "sets_outlast_deregistration",
           {"variant of TS 33.203 7.4.2a",

@@ -86,8 +86,10 @@ void RequestProxy::originate(const Arrival& arrival) {
       [this, incoming = arrival.request, &flow, key = flow.key,
        port = arrival.local_port](const sip::Message* response) {
         const SubjectScope scope(host_, flow.subject);
-        if (response != nullptr && response->is_success() && response->method() == "SUBSCRIBE") {
-          flow.ue_subscribed = flow.key == key;
+        // A late 200 says nothing of a flow that has been registered afresh since.
+        if (flow.key == key && response != nullptr && response->is_success() &&
+            response->method() == "SUBSCRIBE") {
+          flow.ue_subscribed = true;
         }
         sip::Draft returned = sip::response_to_return(*incoming, response);
         edit_for_ue(returned, incoming->message(), response, key, port);

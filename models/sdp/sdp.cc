@@ -28,6 +28,15 @@ std::optional<std::string_view> attribute_in(std::string_view line, std::string_
   return line.substr(std::min(colon + 1, line.size()));
 }
 
+// RFC 3264 6.1. Nothing if the section names no direction.
+std::optional<std::string_view> opposite_direction(const Section& section) {
+  if (section.attribute("sendonly")) return "recvonly";
+  if (section.attribute("recvonly")) return "sendonly";
+  if (section.attribute("inactive")) return "inactive";
+  if (section.attribute("sendrecv")) return "sendrecv";
+  return std::nullopt;
+}
+
 // RFC 4566 5.14.
 std::optional<Media> read_media(std::string_view value) {
   Media media;
@@ -216,8 +225,6 @@ std::string connection(const net::Address& address) {
 // A NAT makes no difference to the UE (K.3.1).
 Description answer_to(const Description& offer, const net::Address& address,
                       std::uint16_t first_port, std::uint64_t session_id) {
-  constexpr std::array<std::pair<std::string_view, std::string_view>, 3> kOpposites{
-      {{"sendonly", "recvonly"}, {"recvonly", "sendonly"}, {"inactive", "inactive"}}};
   Description answer = Description::create(address, session_id);
   for (const Media& offered : offer.media) {
     const std::size_t port = first_port + 2 * answer.media.size();
@@ -232,9 +239,10 @@ Description answer_to(const Description& offer, const net::Address& address,
         map && map->starts_with(stream.formats + ' ')) {
       stream.add_attribute(cat("rtpmap:", *map));
     }
-    for (const auto& [theirs, ours] : kOpposites) {
-      if (offered.attribute(theirs) || offer.session.attribute(theirs)) stream.add_attribute(ours);
-    }
+    // RFC 4566 6: a stream's own direction overrides the session's.
+    const std::string_view direction = opposite_direction(offered).value_or(
+        opposite_direction(offer.session).value_or("sendrecv"));
+    if (direction != "sendrecv") stream.add_attribute(direction);
   }
   return answer;
 }
