@@ -54,7 +54,7 @@ Error AccessGateway::check(const megaco::Transaction& request, const net::Addres
     if (command.verb > Verb::subtract) return Error::not_implemented;
     if (command.verb == Verb::add) {
       if (!command.termination.ends_with('$')) return Error::unknown_termination;
-      if (++lent > config_.ports) return Error::no_resources;
+      if (++lent > config_.max_ports) return Error::no_resources;
     } else if (!known || (command.termination != "*" &&
                           !context->second.terminations.contains(command.termination))) {
       return Error::unknown_termination;
@@ -100,7 +100,7 @@ net::Endpoint AccessGateway::endpoint_of(std::uint32_t port) const {
 
 megaco::Command AccessGateway::add(Context& context, const megaco::Command& command) {
   const bool fresh =
-      returned_.empty() || ports_touched_ < std::min(config_.ports, kPortsPerAddress);
+      returned_.empty() || ports_touched_ < std::min(config_.max_ports, kPortsPerAddress);
   const std::uint32_t port = fresh ? ports_touched_++ : returned_.front();
   if (!fresh) returned_.pop_front();
   const net::Endpoint endpoint = endpoint_of(port);

@@ -9,8 +9,8 @@ namespace imsreg::agw {
 
 struct Config {
   std::string host_name;
-  std::uint32_t ports = 1'000'000;  // How many it can lend at once. A stream takes two.
-  Duration heartbeat = 600s;        // How often it asks whether a context is still wanted.
+  std::uint32_t max_ports = 1'000'000;  // How many it can lend at once. A stream takes two.
+  Duration heartbeat = 600s;            // How often it asks whether a context is still wanted.
 };
 
 }  // namespace imsreg::agw

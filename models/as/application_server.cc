@@ -66,7 +66,7 @@ void ApplicationServer::on_stream_closed(StreamId stream) { sip_.on_stream_close
 
 void ApplicationServer::on_request(const sip::Incoming& request) {
   const sip::Message& message = request->message();
-  if (config_.mode == Mode::refuse) {
+  if (config_.mode == Mode::reject) {
     request->reject(config_.status, {"TS 23.218 9.1.1.1", "this server is set to refuse"});
   } else if (message.method() == "REGISTER") {
     take_registration(*request);

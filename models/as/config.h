@@ -10,7 +10,7 @@
 namespace imsreg::as {
 
 // The modes of TS 23.218 9.1.1 that need no second dialog.
-enum class Mode : std::uint8_t { proxy, answer, refuse };
+enum class Mode : std::uint8_t { proxy, answer, reject };
 
 // A public service identity.
 struct Psi {

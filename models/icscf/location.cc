@@ -70,7 +70,8 @@ void Icscf::on_lia(const sip::Incoming& request, sip::Draft copy, const diameter
                       chosen.host_name});
     server = cat("sip:", chosen.host_name, ':', sip::kPort);
   } else {
-    host_.report(Step{"located", {"5.3.2", "the HSS names the called identity's server"}, server});
+    host_.report(
+        Step{"server_located", {"5.3.2", "the HSS names the called identity's server"}, server});
   }
   const auto hop = sip_.hop_to(server);
   if (!hop) return request->reject(480, {"5.3.2", "the server's name does not resolve"});

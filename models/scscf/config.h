@@ -47,7 +47,7 @@ struct Config {
   Duration search_timeout = 15s;   // For a contact's answer, while another is left to try.
   Duration failover_timeout = 4s;  // For a sign of life from an application server or I-CSCF.
   bool anonymise_from = true;
-  Duration max_dialog_duration = 12h;  // Since its last INVITE.
+  Duration dialog_timeout = 12h;  // Since its last INVITE.
 };
 
 }  // namespace imsreg::scscf

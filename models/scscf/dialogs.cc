@@ -75,7 +75,7 @@ CallDialog* Dialogs::find(const sip::Message& message, Side side) const {
 // Both ends may vanish without a BYE.
 void Dialogs::prolong(CallDialog& dialog) {
   dialog.expiry.start(
-      context_.host, kLongestDialog, context_.config.max_dialog_duration, [this, &dialog] {
+      context_.host, kLongestDialog, context_.config.dialog_timeout, [this, &dialog] {
         release(dialog, {"5.4.5.1", "the call has lasted as long as this S-CSCF allows"});
       });
 }

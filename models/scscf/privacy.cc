@@ -15,7 +15,7 @@ std::string anonymous_from(std::string_view from) {
 void withhold_identity(Host& host, const sip::Message& message, sip::Draft& copy) {
   if (!sip::withholds_identity(message) || !message.has(sip::Header::p_asserted_identity)) return;
   copy.remove(sip::Header::p_asserted_identity);
-  host.report(Step{"privacy_applied",
+  host.report(Step{"identity_withheld",
                    {"RFC 3325 7", "the sender's asserted identity is not to be shown to a UE"},
                    "P-Asserted-Identity"});
 }

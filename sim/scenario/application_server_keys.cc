@@ -34,11 +34,11 @@ ParameterPtr application_server_keys(CoreNode<as::Config>& node) {
   as::Config& model = node.model;
   const auto is = [&model](as::Mode mode) { return [&model, mode] { return model.mode == mode; }; };
   auto keys = core_node_keys(node);
-  keys->add("mode", choice(model.mode, {{"proxy", "answer", "refuse"}}),
+  keys->add("mode", choice(model.mode, {{"proxy", "answer", "reject"}}),
             "What it does with a request. It takes third-party REGISTERs and answers for its "
-            "`psis`, unless it is to `refuse`.");
-  keys->add("status", integer(model.status, 400, 699), "What it refuses with.")
-      .only_for("`refuse`", is(as::Mode::refuse));
+            "`psis`, unless it is to `reject`.");
+  keys->add("status", integer(model.status, 400, 699), "What it rejects with.")
+      .only_for("`reject`", is(as::Mode::reject));
   keys->add("record_route", boolean(model.record_route), "Whether it stays on a call's path.")
       .only_for("`proxy`", is(as::Mode::proxy));
   keys->add("forward_to", text(model.forward_to, {"a URI", 400, fixed_uri_problem, {}, true}),

@@ -168,7 +168,7 @@ ParameterPtr pcscf_keys(PcscfNode& node) {
             "For SDP with ICE candidates in a call of a UE behind a NAT: `keep` leaves it alone, "
             "and `remove` puts the access gateway's ports in their place.");
   keys->add("certificate",
-            choice(model.certificate, {{"valid", "expired", "wrong_name", "untrusted"}}),
+            choice(model.certificate, {{"valid", "expired", "wrong-name", "untrusted"}}),
             "What it presents in TLS. A UE refuses all but `valid`.");
   Keys& nass = keys->add_object(
       "nass", "NASS-IMS bundled authentication. The P-CSCFs take the `clfs` in turn.");

@@ -135,7 +135,7 @@ void add_routing_keys(Keys& keys, scscf::Config& model) {
            "How long an application server may be silent, or an I-CSCF while another is left.");
   keys.add("anonymise_from", boolean(model.anonymise_from),
            "Whether it makes From anonymous in a request that asks for privacy.");
-  keys.add("max_dialog_duration", duration(model.max_dialog_duration, {.min = 1s}),
+  keys.add("dialog_timeout", duration(model.dialog_timeout, {.min = 1s}),
            "How long after its last INVITE it releases a dialog.");
 }
 

@@ -289,7 +289,7 @@ def trouble(seed):
         }
         faults.append({"do": do, **detail.get(do, {}), **window})
     ues = [BEHIND_NAT | {"transport": draw.choice(["udp", "tcp"])} for _ in names]
-    gateways = [{"name": "agw", "heartbeat": 30, "ports": 12}]
+    gateways = [{"name": "agw", "heartbeat": 30, "max_ports": 12}]
     given = scenario(events, *ues, {"dialog_timeout": 60}, faults=faults, access_gateways=gateways)
     return given | {"seed": seed, "duration": 400, "fabric": "fast"}
 

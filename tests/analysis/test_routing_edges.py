@@ -53,7 +53,7 @@ def test_each_sharer_has_its_own_criteria_and_calls(simulate):
             *(event(4, "message", name, to="alice") for name in ("desk", "mobile")),
             event(5, "call", "mobile", to="alice"),
             event(7, "network_release", "mobile"),
-            application_servers=[{"name": "app", "mode": "refuse", "status": 603}],
+            application_servers=[{"name": "app", "mode": "reject", "status": 603}],
         )
     )
     assert outcomes(run, "MESSAGE", "desk") == [200]

@@ -65,7 +65,7 @@ def test_only_a_servers_failure_is_handled_by_default(simulate, status, handling
             [ue("alice", criteria=[first, {"server": "next"}]), ue("bob")],
             event(3, "call", to="bob"),
             application_servers=[
-                {"name": "app", "mode": "refuse", "status": status},
+                {"name": "app", "mode": "reject", "status": status},
                 {"name": "next"},
             ],
         )
@@ -232,7 +232,7 @@ def test_a_call_whose_ends_vanish_is_not_kept(simulate):
             event(25, "power_off", "bob"),
             event(90, "network_release"),
             duration=100,
-            scscfs=[{"name": "scscf", "max_dialog_duration": 30}],
+            scscfs=[{"name": "scscf", "dialog_timeout": 30}],
         )
     )
     released = run.events("step", node="scscf", step="dialog_released")
