@@ -22,7 +22,9 @@ inline constexpr TimerName kCancelled{"wait for the 487", "RFC 3261 9.1"};
 inline constexpr TimerName kAck{"wait for the ACK", "RFC 3261 13.3.1.4"};
 inline constexpr TimerName kRinging{"ringing", "RFC 3261 13.3.1.1"};
 inline constexpr TimerName kAnswer{"wait for an answer", "RFC 3261 13.2.1"};
+inline constexpr TimerName kInvitation{"expiry of the INVITE", "RFC 3261 13.3.1"};
 inline constexpr TimerName kCall{"length of the call"};
+inline constexpr TimerName kByes{"wait for the answers to BYE", "5.1.1.6"};
 // A proxy's, in place of a Timer F that would outlast the sender's.
 inline constexpr TimerName kPatience{"wait for the next hop"};
 inline constexpr TimerName kIdleConnection{"idle connection", "RFC 3261 18"};

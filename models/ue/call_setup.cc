@@ -13,12 +13,6 @@ namespace imsreg::ue {
 
 using sip::Header;
 
-namespace {
-
-constexpr TimerName kInvitation{"expiry of the INVITE", "RFC 3261 13.3.1"};
-
-}  // namespace
-
 // RFC 3261 13.2.1.
 void Call::place(const Order& order) {
   outgoing_ = confirmed_ = true;
@@ -134,7 +128,7 @@ void Call::take(const sip::Incoming& invite) {
 void Call::start_expiry(const sip::Message& invite) {
   const auto seconds = parse_number<std::uint32_t>(invite.value(Header::expires));
   if (!seconds) return;
-  expiry_.start(device_.host, kInvitation, 1s * *seconds, [this] {
+  expiry_.start(device_.host, timer_names::kInvitation, 1s * *seconds, [this] {
     refuse(487, {"RFC 3261 13.3.1", "the INVITE's Expires has run out"});
   });
 }

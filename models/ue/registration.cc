@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "models/host/timer_names.h"
+
 namespace imsreg::ue {
 
 Registration::Registration(Device& device, Flow& flow, Listener& listener)
@@ -53,7 +55,8 @@ void Registration::deregister(std::string_view identity, bool all_contacts, bool
   forget_failures();
   told_to_wait_ = false;
   awaits_byes_ = true;
-  wait_.start(device_.host, 8 * device_.timers().t1, [this] { on_byes_answered(); });
+  wait_.start(device_.host, timer_names::kByes, 8 * device_.timers().t1,
+              [this] { on_byes_answered(); });
 }
 
 void Registration::on_byes_answered() {

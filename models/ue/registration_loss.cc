@@ -126,6 +126,7 @@ void Registration::close_flow(const Cause& cause, bool silently) {
     if (identity.registered() || (procedure_ && &identity == in_hand_)) identity.bind_if_wanted();
   }
   procedure_.reset();
+  if (std::exchange(awaits_byes_, false)) wait_.stop();
   identities_.unregister_if([](const Identity& /*identity*/) { return true; }, cause);
   keepalive_.stop();
   listener_.on_registration_ended(cause);

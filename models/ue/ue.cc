@@ -113,6 +113,10 @@ void Ue::deregister(std::string_view identity, bool all_contacts) {
                         {"5.1.1.6", "calls are released before their identity is deregistered"});
   });
   const Session::Leg* sender = all_contacts ? session_->registered_leg() : nullptr;
+  // The other flows are given up at once, so the one with a BYE under way sends the REGISTER.
+  for (auto& leg : session_->legs()) {
+    if (sender != nullptr && leg.requests.awaits_byes()) sender = &leg;
+  }
   for (auto& leg : session_->legs()) {
     if (sender == nullptr || &leg == sender) {
       leg.registration.deregister(identity, all_contacts, leg.requests.awaits_byes());
