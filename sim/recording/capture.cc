@@ -16,7 +16,7 @@ constexpr std::uint32_t kDecryptionSecrets = 10;
 constexpr std::uint32_t kByteOrderMagic = 0x1a2b3c4d;
 constexpr std::uint64_t kUnknownLength = ~std::uint64_t{0};
 constexpr std::uint16_t kLinkTypeRaw = 101;
-constexpr std::uint16_t kEndOfEntries = 0;
+constexpr Octets<4> kEndOfEntries{};  // A code and a length of zero.
 constexpr std::uint16_t kTimestampResolution = 9;
 constexpr Octets<1> kNanoseconds{9};
 constexpr std::uint16_t kIpv4Name = 1;
@@ -35,8 +35,7 @@ void append_only_entry(Bytes& out, std::uint16_t code, ByteView value) {
   write_be<2>(head, 2, value.size());
   append(out, head);
   append_padded(out, value);
-  append_be<2>(out, kEndOfEntries);
-  append_be<2>(out, 0);
+  append(out, kEndOfEntries);
 }
 
 std::string block_of(std::uint32_t type, const Bytes& body) {
