@@ -66,3 +66,10 @@ def test_the_summary_counts_calls_and_compares_groups(viewer, call):
     assert viewer.texts(".groups td:first-child") == ["alice", "bob"]
     counts = [str(call.summary["nodes"][ue]["messages"]["access"]) for ue in ("alice", "bob")]
     assert viewer.texts(".groups td:nth-child(3)") == counts
+
+
+def test_a_call_opens_with_both_parties(viewer, call):
+    viewer.open(call.folder)
+    assert viewer.page.input_value("#ue") == ""
+    viewer.open(call.folder, "ue=bob")
+    assert viewer.page.input_value("#ue") == "bob"

@@ -22,6 +22,15 @@ export function linkOf({ step, filters, view, model }) {
   return `#${new URLSearchParams(given)}`;
 }
 
+/**
+ * The UE that the page opens on. A call or message between a few UEs needs them all.
+ * @param {App["model"]} model
+ */
+function firstChoice({ ues, events }) {
+  const converse = events.some(({ method }) => method === "INVITE" || method === "MESSAGE");
+  return converse && ues.length > 1 && ues.length <= MAX_UES_FOR_LADDER ? "" : (ues[0] ?? "");
+}
+
 /** @param {App} app @param {string} hash */
 export function follow(app, hash) {
   const { model } = app;
@@ -37,7 +46,7 @@ export function follow(app, hash) {
       ? undefined
       : model.steps.find((each) => each.t >= t && (!ue || each.ue === ue)));
   app.filter({
-    ue: link.get("ue") === "*" ? "" : (ue ?? step?.ue ?? model.ues[0] ?? ""),
+    ue: link.get("ue") === "*" ? "" : (ue ?? step?.ue ?? firstChoice(model)),
     node: link.get("node") ?? "",
     hidden: link.get("hide")?.split(",") ?? [],
     query: link.get("search") ?? "",
