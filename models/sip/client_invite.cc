@@ -98,8 +98,14 @@ void ClientTransactions::cancel(std::uint64_t branch) {
 
 void ClientTransactions::send_cancel(Transaction& invite) {
   const SubjectScope scope(host_, invite.subject);
-  invite.end.start(host_, timer_names::kCancelled, invite.hop.timers->t1_times_64(),
-                   [this, branch = invite.branch] { time_out(branch, false); });
+  invite.end.start(
+      host_, timer_names::kCancelled, invite.hop.timers->t1_times_64(),
+      [this, branch = invite.branch] {
+        host_.report(
+            Step{"cancel_timeout",
+                 {"RFC 3261 9.1", "the INVITE had no final response within 64*T1 of its CANCEL"}});
+        time_out(branch, false);
+      });
   if (transactions_.find(~invite.branch) != nullptr) return;
   Transaction& cancel = add(~invite.branch, "CANCEL", afresh(invite.hop));
   cancel.request = companion_of(invite.request, nullptr);

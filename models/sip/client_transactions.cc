@@ -165,7 +165,12 @@ void ClientTransactions::receive(const Message& response, const Label& label) {
     return;
   }
   if (transaction->invite) return receive_for_invite(*transaction, response);
-  if (transaction->state == State::completed) return;
+  if (transaction->state == State::completed) {
+    return host_.report(Step{
+        "ignored",
+        {"RFC 3261 17.1.2.2", "the request has had its final response, so this one is absorbed"},
+        transaction->method});
+  }
   if (response.status() < 200) {
     transaction->state = State::proceeding;
     return;

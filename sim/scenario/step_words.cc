@@ -14,6 +14,7 @@ const Words& step_words() {
       {"authentication_failed"},
       {"backoff"},
       {"binding_removed"},
+      {"cancel_timeout"},
       {"challenge_abandoned"},
       {"challenged"},
       {"connection_closed"},

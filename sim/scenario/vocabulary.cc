@@ -44,7 +44,9 @@ const Words& drop_reason_words() {
       {"filtered", "The NAT had a mapping, but not for that sender."},
       {"no_ports", "The NAT had no free port."},
       {"not_translatable", "The NAT cannot translate its protocol, as with raw ESP."},
-      {"no_sa", "The receiver had no security association with its SPI."},
+      {"no_sa",
+       "The receiver had no security association with its SPI, or the sender none left to send it "
+       "on."},
       {"bad_icv", "Its ESP integrity check failed."},
       {"replay", "Its ESP sequence number was repeated or too old."},
       {"wrong_sa", "It came on a security association that is not the one for it."},

@@ -336,14 +336,23 @@ def test_a_call_goes_with_its_registration(simulate, do, own, other):
     assert (states(run, "alice")[-1], states(run, "bob")[-1]) == (own, other)
 
 
+@pytest.mark.parametrize("flows", [1, 2])
 @pytest.mark.parametrize("node", ["alice", "bob"])
-def test_a_deregistration_waits_for_the_answer_to_its_bye(simulate, node):
-    run = simulate(scenario(CALL, {"at": 20, "do": "deregister", "node": node}))
+def test_a_deregistration_waits_for_the_answer_to_its_bye(simulate, node, flows):
+    leave = {"at": 20, "do": "deregister", "node": node, "all_contacts": flows > 1}
+    run = simulate(scenario(CALL, leave, **{node: {"flows": flows}}))
     (answer,) = run.events("recv", node=node, method="BYE")
     assert answer["status"] == 200
     sent = run.events("send", node=node, method="REGISTER")
     assert next(line["t"] for line in sent if line["t"] >= 20) == answer["t"]
     assert not run.events("send", status=481)
+
+
+def test_a_cancelled_invite_that_gets_no_487_says_why_it_ends(simulate):
+    call = CALL | {"cancel_after": 5}
+    given = scenario(call, alice={"access": "fixed"}, faults=[drop("pcscf", "bob", "INVITE")])
+    (step,) = simulate(given | {"duration": 50}).steps("cancel_timeout", node="alice")
+    assert step["t"] == pytest.approx(10 + 5 + 64 * 0.5)
 
 
 def test_privacy_hides_the_caller(simulate):
