@@ -169,7 +169,7 @@ void ClientTransactions::receive(const Message& response, const Label& label) {
     return host_.report(Step{
         "ignored",
         {"RFC 3261 17.1.2.2", "the request has had its final response, so this one is absorbed"},
-        transaction->method});
+        cat(response.status(), " to ", transaction->method)});
   }
   if (response.status() < 200) {
     transaction->state = State::proceeding;
