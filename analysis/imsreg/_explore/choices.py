@@ -1,4 +1,4 @@
-"""Which fault may come next in a schedule. docs/explore.md gives these rules to the user."""
+"""Which fault may come next in a schedule."""
 
 from collections.abc import Iterator, Sequence
 
