@@ -32,6 +32,9 @@ SetOption = Annotated[
         help="Change one value, as in ues.alice.link.delay=80ms. May be repeated.",
     ),
 ]
+JobsOption = Annotated[
+    int | None, typer.Option(metavar="N", help="Runs at a time; by default one per core.")
+]
 
 
 def pairs(option: str, arguments: list[str] | None) -> list[Setting]:

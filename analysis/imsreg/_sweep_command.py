@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from imsreg._command import SetOption, Status, StudyArgument, pairs, program
+from imsreg._command import JobsOption, SetOption, Status, StudyArgument, pairs, program
 from imsreg._errors import ScenarioError
 from imsreg._search import Search
 from imsreg._sweep import design_of
@@ -39,9 +39,7 @@ def sweep(
         str | None, typer.Option(metavar="TEST", help="Such as 'reachable_fraction>=0.99'.")
     ] = None,
     metrics: Annotated[bool, typer.Option("--metrics", help="Keep the time series.")] = False,
-    jobs: Annotated[
-        int | None, typer.Option(metavar="N", help="Runs at a time; by default one per core.")
-    ] = None,
+    jobs: JobsOption = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
     ] = None,

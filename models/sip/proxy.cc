@@ -59,7 +59,7 @@ void add_record_route(Draft& forwarded, std::string_view uri) {
 void rewrite_record_route(Draft& returned, const Message& request, const Message& response,
                           std::string_view uri) {
   auto routes = response.list(Header::record_route);
-  const std::size_t earlier = request.list(Header::record_route).size();
+  const std::size_t earlier = request.count(Header::record_route);
   if (routes.size() <= earlier) return;
   const std::string own = cat('<', uri, '>');
   routes[routes.size() - earlier - 1] = own;

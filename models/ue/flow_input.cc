@@ -57,7 +57,7 @@ void Flow::receive_sip(sip::Message message, const net::Endpoint& source, std::u
   sip::Hop hop = sip::hop_back(source, device_.timers(), stream);
   hop.flow = kOtherHop;
   // An OPTIONS that began at the P-CSCF is its keep-alive.
-  hop.keepalive = message.method() == "OPTIONS" && message.list(sip::Header::via).size() == 1;
+  hop.keepalive = message.method() == "OPTIONS" && message.count(sip::Header::via) == 1;
   if (const auto request = transactions_.server.receive(std::move(message), hop, std::move(via))) {
     listener_.on_request(*request);
   }

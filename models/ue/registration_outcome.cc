@@ -83,7 +83,7 @@ void Registration::on_bound(Identity& identity, const Outcome& outcome,
     }
   }
   outbound_ = ok.lists(Header::require, "outbound");
-  service_route_ = sip::join(ok.list(Header::service_route));
+  service_route_ = ok.relisted(Header::service_route);
   path_ = fingerprint(ok.first(Header::path));
   identity.read_associated_uris(ok);
   identities_.set_expiry(identity, outcome.granted,

@@ -2,12 +2,12 @@
 
 #include <utility>
 
+#include "models/sip/connections.h"
 #include "models/tls/records.h"
 
 namespace imsreg::capture {
 namespace {
 
-constexpr std::uint16_t kSipTlsPort = 5061;
 // The capture may lack so many records in a row. The tag shows which number is right.
 constexpr std::uint64_t kMostMissingRecords = 32;
 constexpr std::size_t kMostPartsOfARecord = 256;
@@ -15,7 +15,7 @@ constexpr std::size_t kMostPartsOfARecord = 256;
 }  // namespace
 
 bool is_on_tls_port(const Route& route) {
-  return route.source.port == kSipTlsPort || route.destination.port == kSipTlsPort;
+  return route.source.port == sip::kTlsPort || route.destination.port == sip::kTlsPort;
 }
 
 bool starts_like_tls(ByteView bytes) {

@@ -24,7 +24,7 @@ void place(Message& message, Exchanges& exchanges, Knowledge& known) {
   const sip::Message& sip = message.sip;
   const Route& route = message.route;
   Users& users = known.users;
-  message.vias = sip.list(Header::via).size();
+  message.vias = sip.count(Header::via);
   find_set(message, known);
   if (message.side == Side::unknown && is_last_hop_in_esp(message)) {
     const net::Endpoint ue{route.destination.address, kAnyPort};

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from imsreg._command import ScenarioArgument, SetOption, Status, pairs, program
+from imsreg._command import JobsOption, ScenarioArgument, SetOption, Status, pairs, program
 from imsreg._source import Source
 from imsreg._terminal import Terminal
 
@@ -63,9 +63,7 @@ def explore(
     budget: Annotated[
         str | None, typer.Option(metavar="TIME", help="Stop searching after this wall-clock time.")
     ] = None,
-    jobs: Annotated[
-        int | None, typer.Option(metavar="N", help="Runs at a time; by default one per core.")
-    ] = None,
+    jobs: JobsOption = None,
 ) -> Status:
     """Find the lost, late or repeated messages that break an invariant.
 

@@ -27,8 +27,9 @@ export function linkOf({ step, filters, view, model }) {
  * @param {App["model"]} model
  */
 function firstChoice({ ues, events }) {
-  const converse = events.some(({ method }) => method === "INVITE" || method === "MESSAGE");
-  return converse && ues.length > 1 && ues.length <= MAX_UES_FOR_LADDER ? "" : (ues[0] ?? "");
+  const converse = ues.length > 1 && ues.length <= MAX_UES_FOR_LADDER &&
+    events.some(({ method }) => method === "INVITE" || method === "MESSAGE");
+  return converse ? "" : (ues[0] ?? "");
 }
 
 /** @param {App} app @param {string} hash */
